@@ -1,0 +1,1 @@
+"""Each model as people meet it: its case file, example, report and lesson."""

@@ -1,0 +1,1 @@
+"""How it runs: formulas become fast numeric functions and standalone solvers."""

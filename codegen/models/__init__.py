@@ -1,0 +1,1 @@
+"""The standalone solvers of the five models. Each module has `program()`."""

@@ -1,0 +1,42 @@
+"""What is true: formulas, claims about them, and the checker that decides the claims."""
+
+from .claims import Claim, dimensions, identity, inequality, monotonic, normalization, rounded, solves, tends_to
+from .errors import InputError, NoSolutionError
+from .formula import Formula
+from .functions import Phi, PhiInverse
+from .paper import Caveat, Derivation, Misprint, Paper, Reading, Step
+from .symbols import NONNEGATIVE, NONNEGATIVE_INTEGER, POSITIVE, POSITIVE_INTEGER, PROBABILITY, REAL, Domain, Variable
+from .verdicts import Check, Verdict
+
+__all__ = [
+    "NONNEGATIVE",
+    "NONNEGATIVE_INTEGER",
+    "POSITIVE",
+    "POSITIVE_INTEGER",
+    "PROBABILITY",
+    "REAL",
+    "Caveat",
+    "Check",
+    "Claim",
+    "Derivation",
+    "Domain",
+    "Formula",
+    "InputError",
+    "Misprint",
+    "NoSolutionError",
+    "Paper",
+    "Phi",
+    "PhiInverse",
+    "Reading",
+    "Step",
+    "Variable",
+    "Verdict",
+    "dimensions",
+    "identity",
+    "inequality",
+    "monotonic",
+    "normalization",
+    "rounded",
+    "solves",
+    "tends_to",
+]

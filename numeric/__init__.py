@@ -1,0 +1,1 @@
+"""What it computes: solvers, fits and distributions on generated kernels."""

@@ -1,0 +1,38 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=25, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of public data and papers beside the checkout. It is no part of the project."""
+    if not SHARED.is_dir():
+        pytest.skip("the public data in ../shared is not here")
+    return SHARED
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Run `symlife` as a user would, in an empty folder. With --json, the result has `.json`."""
+
+    def run(*arguments, code=0):
+        command = [sys.executable, "-m", "symlife.app", *map(str, arguments)]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, encoding="utf-8")
+        assert "Traceback" not in done.stderr, done.stderr
+        assert done.returncode == code, done.stdout + done.stderr
+        if "--json" in arguments and code != 2:
+            done.json = json.loads(done.stdout, parse_constant=pytest.fail)
+        return done
+
+    return run
