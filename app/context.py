@@ -1,0 +1,38 @@
+"""What a model may ask of the application while it runs a case."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..derive.errors import InputError
+from ..numeric.arrays import Progress
+from .files import Source, read_source
+from .schema import TableSection
+from .tables.columns import Column, Table
+
+
+def no_progress(label: str) -> Progress:
+    return lambda done, total: None
+
+
+@dataclass
+class Context:
+    """`progress(label)` gives the callback of one progress bar. Tables that are read are kept for the output."""
+
+    folder: Path
+    progress: Callable[[str], Progress] = no_progress
+    tables: dict[str, Table] = field(default_factory=dict)
+    sources: list[Source] = field(default_factory=list)
+
+    def table(self, key: str, section: TableSection, *columns: Column, counted: bool = True) -> Table:
+        """The table of the section `key`. Unless `counted` is False, a count column repeats its rows."""
+        from .tables.reader import read_columns
+
+        data = section.data
+        if data is None:
+            raise InputError(f"{key}.data is missing: give the path of a table")
+        if isinstance(data, str | Path):
+            data = read_source(data, self.folder, key=f"{key}.data")
+            self.sources.append(data)
+        self.tables[key] = read_columns(data, columns, section, key=key, counted=counted)
+        return self.tables[key]

@@ -1,0 +1,1 @@
+"""Teaching: walk-throughs, handouts, exercises and the interactive pages."""

@@ -1,0 +1,65 @@
+"""What a model hands back from a case. The terminal, the JSON and the report are all made from it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from ..derive.formula import Formula
+from ..numeric.charts import Chart
+from ..numeric.fitting import Estimate
+
+Cell = float | int | str | Estimate | None
+
+
+@dataclass(frozen=True)
+class Value:
+    """One line of the answer. A sweep tabulates these by label, so a label holds no computed number."""
+
+    label: str
+    value: Cell
+    unit: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A small table of results. Headers carry their units, as in "life, h"."""
+
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Worked:
+    """A formula with a number for each of its symbols. Its value is computed where it is shown."""
+
+    formula: Formula
+    values: Mapping[sp.Symbol, float]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`answer` is the few numbers that the user came for, the main one first. `data` is the JSON.
+
+    In `data`, arrays become lists, and NaN and infinities become null. `worked` and `charts` are
+    functions, since a plain run needs neither.
+    """
+
+    answer: Sequence[Value]
+    data: Mapping[str, Any]
+    listings: Sequence[Listing] = ()
+    warnings: Sequence[str] = ()
+    assumptions: Sequence[str] = ()
+    worked: Callable[[], Sequence[Worked]] = tuple
+    charts: Callable[[], Sequence[Chart]] = tuple
+
+
+def estimates_data(estimates: Mapping[str, Estimate]) -> dict[str, Any]:
+    """A fit's JSON: each value under its name, and its interval under `intervals`."""
+    intervals = {name: [estimate.low, estimate.high] for name, estimate in estimates.items()}
+    return {**{name: estimate.value for name, estimate in estimates.items()}, "intervals": intervals}

@@ -1,0 +1,94 @@
+"""The building blocks of a case file: sections, quantities with units, distributions and tables."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, GetCoreSchemaHandler, StrictInt
+from pydantic_core import CoreSchema, core_schema
+
+from ..derive.errors import InputError
+from ..numeric.distributions import MatchedLaw, distribution
+from .units import read_quantity
+
+
+class Section(BaseModel):
+    """A table of a case file. A validator may raise InputError; the message gains the file and the key."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+@dataclass(frozen=True)
+class Unit:
+    """Marks a float as a quantity: a plain number is in `name`, and a string such as "138 bar" is converted to it."""
+
+    name: str
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.no_info_before_validator_function(
+            lambda value: read_quantity(value, self.name), handler(source)
+        )
+
+
+Number = Annotated[float, Unit("")]
+Positive = Annotated[Number, Field(gt=0)]
+Probability = Annotated[Number, Field(gt=0, lt=1)]
+Percent = Annotated[float, Unit("%")]
+Stress = Annotated[float, Unit("MPa")]
+Length = Annotated[float, Unit("mm")]
+Hours = Annotated[float, Unit("h")]
+Years = Annotated[float, Unit("years")]
+Cycles = Annotated[float, Unit("cycles")]
+Temperature = Annotated[float, Unit("°C"), Field(gt=-273.15)]
+TemperatureDifference = Annotated[float, Unit("Δ°C")]
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _lower_case(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+Integer = Annotated[StrictInt, BeforeValidator(_whole)]
+AnyCase = BeforeValidator(_lower_case)
+LawName = Annotated[Literal["uniform", "triangular", "normal", "lognormal", "weibull"], AnyCase]
+
+
+class LawSection(Section):
+    """A distribution. Subclasses give `mean` and `sd` their unit."""
+
+    distribution: LawName | None = None
+    mean: Number | None = None
+    sd: Positive | None = None
+    spread: Positive | None = None
+
+    def law(self, key: str, *, name: str | None = None, mean: float | None = None) -> MatchedLaw:
+        """The law of the section `key`; `name` and `mean` stand in for keys that it leaves out."""
+        name, mean = self.distribution or name, mean if self.mean is None else self.mean
+        if name is None or mean is None:
+            raise InputError(f"{key}.{'distribution' if name is None else 'mean'} is missing")
+        if self.sd is not None and self.spread is not None:
+            raise InputError(f"{key}: give sd or spread, not both")
+        sd = self.sd if self.spread is None else abs(mean) * self.spread / math.sqrt(3)
+        if sd is None:
+            raise InputError(f"{key}: give sd, or spread (0.2 is the variance of a uniform ±20 %)")
+        try:
+            return distribution(name, mean, sd)
+        except InputError as error:
+            raise InputError(f"{key}.{error}") from None
+
+
+class TableSection(Section):
+    """A section that may point to a table, with the keys that settle how to read it."""
+
+    # A path, columns written in the case, or from Python a DataFrame or a mapping of arrays.
+    data: Any = None
+    columns: dict[str, str | StrictInt] = Field(default_factory=dict)
+    units: dict[str, str] = Field(default_factory=dict)
+    sheet: str | StrictInt | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    failure: str | bool | int | None = None
+    stress_measure: Annotated[Literal["amplitude", "range", "maximum"], AnyCase] | None = None

@@ -1,0 +1,175 @@
+"""The probability laws that the models share, each with its parameters in terms of a mean and a deviation."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import sympy as sp
+
+from .formula import Formula
+from .functions import Phi, PhiInverse
+from .symbols import POSITIVE, PROBABILITY, REAL, Domain, Variable
+
+x = Variable("x", "value of the random quantity", None, REAL, (8, 20))
+u = Variable("u", "probability", "1", PROBABILITY, (1e-6, 0.999))
+mean = Variable("M", "mean", None, POSITIVE, (12, 16))
+sd = Variable("S", "standard deviation", None, POSITIVE, (0.5, 3))
+low = Variable("x_min", "least value", None, REAL, (9, 12))
+high = Variable("x_max", "greatest value", None, Domain(low), (15, 19))
+location = Variable("mu", "mean of the normal variable", None, REAL, (2, 3))
+width = Variable("sigma", "standard deviation of the normal variable", None, POSITIVE, (0.5, 3))
+shape = Variable("alpha", "Weibull shape", "1", POSITIVE, (2, 20))
+scale = Variable("eta", "Weibull scale", None, POSITIVE, (12, 16))
+
+
+@dataclass(frozen=True)
+class Law:
+    """Every function takes its argument first and then `parameters`.
+
+    Complement and log forms stand apart from the plain ones, since 1 - cdf loses the upper tail.
+    `matching` gives the parameters from the mean and deviation, and from `shape` where there is one.
+    """
+
+    name: str
+    parameters: tuple[Variable, ...]
+    support: tuple[sp.Expr, sp.Expr]
+    functions: Mapping[str, Formula]
+    matching: tuple[Formula, ...]
+
+
+_MEANINGS = {
+    "pdf": "density",
+    "logpdf": "logarithm of the density",
+    "cdf": "probability of a value below x",
+    "sf": "probability of a value above x",
+    "logsf": "logarithm of the probability of a value above x",
+    "ppf": "value with the probability u below it",
+    "isf": "value with the probability u above it",
+}
+
+
+def _law(
+    name: str,
+    matching: Mapping[Variable, sp.Expr],
+    support: tuple[sp.Expr, sp.Expr],
+    **functions: Callable[[], sp.Expr],
+) -> Law:
+    parameters = tuple(matching)
+    formulas = {
+        key: Formula(
+            f"{name}_{key}",
+            sp.Symbol(key),
+            build,
+            meaning=f"{name} law: {_MEANINGS[key]}",
+            args=(u if key in ("ppf", "isf") else x, *parameters),
+        )
+        for key, build in functions.items()
+    }
+    matched = tuple(Formula(f"{name}_{symbol.name}", symbol, expr) for symbol, expr in matching.items())
+    return Law(name, parameters, support, formulas, matched)
+
+
+def _between(below: sp.Expr, inside: sp.Expr, above: sp.Expr) -> sp.Expr:
+    return sp.Piecewise((below, x < low), (inside, x <= high), (above, True))
+
+
+def _above_zero(below: sp.Expr, inside: sp.Expr) -> sp.Expr:
+    return sp.Piecewise((inside, x > 0), (below, True))
+
+
+_span = high - low
+
+UNIFORM = _law(
+    "uniform",
+    {low: mean - sp.sqrt(3) * sd, high: mean + sp.sqrt(3) * sd},
+    (low, high),
+    pdf=lambda: _between(0, 1 / _span, 0),
+    cdf=lambda: _between(0, (x - low) / _span, 1),
+    sf=lambda: _between(1, (high - x) / _span, 0),
+    ppf=lambda: low + u * _span,
+    isf=lambda: high - u * _span,
+)
+
+
+def _halves(below: sp.Expr, rising: sp.Expr, falling: sp.Expr, above: sp.Expr) -> sp.Expr:
+    return sp.Piecewise((below, x < low), (rising, x <= (low + high) / 2), (falling, x <= high), (above, True))
+
+
+def _triangular_quantile(near: sp.Expr, far: sp.Expr) -> sp.Expr:
+    return sp.Piecewise(
+        (near + (far - near) * sp.sqrt(u / 2), u <= sp.S.Half), (far - (far - near) * sp.sqrt((1 - u) / 2), True)
+    )
+
+
+_left_tail, _right_tail = 2 * ((x - low) / _span) ** 2, 2 * ((high - x) / _span) ** 2
+
+TRIANGULAR = _law(
+    "triangular",
+    {low: mean - sp.sqrt(6) * sd, high: mean + sp.sqrt(6) * sd},
+    (low, high),
+    pdf=lambda: _halves(0, (x - low) / _span**2 * 4, (high - x) / _span**2 * 4, 0),
+    cdf=lambda: _halves(0, _left_tail, 1 - _right_tail, 1),
+    sf=lambda: _halves(1, 1 - _left_tail, _right_tail, 0),
+    ppf=lambda: _triangular_quantile(low, high),
+    isf=lambda: _triangular_quantile(high, low),
+)
+
+
+def _normal_log_density(value: sp.Expr) -> sp.Expr:
+    return -(((value - location) / width) ** 2) / 2 - sp.log(width) - sp.log(2 * sp.pi) / 2
+
+
+NORMAL = _law(
+    "normal",
+    {location: mean, width: sd},
+    (-sp.oo, sp.oo),
+    pdf=lambda: sp.exp(_normal_log_density(x)),
+    logpdf=lambda: _normal_log_density(x),
+    cdf=lambda: Phi((x - location) / width),
+    sf=lambda: Phi((location - x) / width),
+    logsf=lambda: sp.log(Phi((location - x) / width)),
+    ppf=lambda: location + width * PhiInverse(u),
+    isf=lambda: location - width * PhiInverse(u),
+)
+
+_log_variance = sp.log(1 + (sd / mean) ** 2)
+
+LOGNORMAL = _law(
+    "lognormal",
+    {location: sp.log(mean) - _log_variance / 2, width: sp.sqrt(_log_variance)},
+    (sp.S.Zero, sp.oo),
+    pdf=lambda: _above_zero(0, sp.exp(_normal_log_density(sp.log(x))) / x),
+    logpdf=lambda: _above_zero(-sp.oo, _normal_log_density(sp.log(x)) - sp.log(x)),
+    cdf=lambda: _above_zero(0, Phi((sp.log(x) - location) / width)),
+    sf=lambda: _above_zero(1, Phi((location - sp.log(x)) / width)),
+    logsf=lambda: _above_zero(0, sp.log(Phi((location - sp.log(x)) / width))),
+    ppf=lambda: sp.exp(location + width * PhiInverse(u)),
+    isf=lambda: sp.exp(location - width * PhiInverse(u)),
+)
+
+
+def _weibull_log_density() -> sp.Expr:
+    return sp.log(shape / scale) + (shape - 1) * sp.log(x / scale) - (x / scale) ** shape
+
+
+# Shape and scale, not the rate scale^-shape, which underflows for narrow scatter.
+WEIBULL = _law(
+    "weibull",
+    {shape: shape, scale: mean / sp.gamma(1 + 1 / shape)},
+    (sp.S.Zero, sp.oo),
+    pdf=lambda: _above_zero(0, sp.exp(_weibull_log_density())),
+    logpdf=lambda: _above_zero(-sp.oo, _weibull_log_density()),
+    cdf=lambda: _above_zero(0, 1 - sp.exp(-((x / scale) ** shape))),
+    sf=lambda: _above_zero(1, sp.exp(-((x / scale) ** shape))),
+    logsf=lambda: _above_zero(0, -((x / scale) ** shape)),
+    ppf=lambda: scale * (-sp.log(1 - u)) ** (1 / shape),
+    isf=lambda: scale * (-sp.log(u)) ** (1 / shape),
+)
+
+weibull_log_spread = Formula(
+    "weibull_log_spread",
+    sp.Symbol("L"),
+    sp.loggamma(1 + 2 / shape) - 2 * sp.loggamma(1 + 1 / shape),
+    meaning="ln(1 + (S/M)^2) of a Weibull law, which fixes its shape",
+)
+
+LAWS = {law.name: law for law in (UNIFORM, TRIANGULAR, NORMAL, LOGNORMAL, WEIBULL)}

@@ -1,0 +1,78 @@
+"""Charts as data: one description serves the screen, image files, reports and CSV."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from numpy.typing import ArrayLike
+
+from ..derive.errors import InputError, did_you_mean
+
+Style = Literal["line", "dashed", "dotted", "faint", "steps", "points", "runouts", "marker", "band"]
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    unit: str = ""
+    log: bool = False
+    limits: tuple[float, float] | None = None
+
+    def __str__(self) -> str:
+        return f"{self.label}, {self.unit}" if self.unit else self.label
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A curve or a set of points. A band lies between `y` and `upper`; an empty label stays out of the legend.
+
+    Series with one `color` number share a colour; otherwise each takes the next.
+    """
+
+    label: str
+    x: ArrayLike
+    y: ArrayLike
+    style: Style = "line"
+    upper: ArrayLike | None = None
+    color: int | None = None
+
+
+@dataclass(frozen=True)
+class Guide:
+    """A labelled line across the chart, at `x` or at `y`."""
+
+    label: str
+    x: float | None = None
+    y: float | None = None
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`name` names its files, as in "life-density"."""
+
+    name: str
+    title: str
+    x: Axis
+    y: Axis
+    series: Sequence[Series]
+    guides: Sequence[Guide] = ()
+    caption: str = ""
+
+
+class Plottable(ABC):
+    """A result that can draw itself."""
+
+    @abstractmethod
+    def charts(self) -> Sequence[Chart]: ...
+
+    def plot(self, name: str | None = None) -> Any:
+        """A Matplotlib figure with every chart of this result, or with the one called `name`."""
+        from .plotting import shown
+
+        charts = {chart.name: chart for chart in self.charts()}
+        if not charts:
+            raise InputError("this result has nothing to plot")
+        if name is not None and name not in charts:
+            raise InputError(f"this result has no chart {name!r}. {did_you_mean(name, charts)}")
+        return shown(list(charts.values()) if name is None else [charts[name]])

@@ -1,0 +1,138 @@
+"""Distributions that answer to SciPy's names, and the shared laws given by their mean and deviation."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..codegen import kernel
+from ..derive import laws
+from ..derive.errors import InputError, did_you_mean
+from .arrays import number
+from .roots import invert_increasing, positive_root
+
+
+class Distribution(ABC):
+    """A continuous distribution. Its functions take a number or an array and return the same."""
+
+    @abstractmethod
+    def support(self) -> tuple[float, float]: ...
+
+    @abstractmethod
+    def pdf(self, x: ArrayLike) -> Any: ...
+
+    @abstractmethod
+    def cdf(self, x: ArrayLike) -> Any: ...
+
+    @abstractmethod
+    def sf(self, x: ArrayLike) -> Any: ...
+
+    @abstractmethod
+    def mean(self) -> float: ...
+
+    @abstractmethod
+    def std(self) -> float: ...
+
+    def var(self) -> float:
+        return self.std() ** 2
+
+    def median(self) -> float:
+        return float(self.ppf(0.5))
+
+    def ppf(self, q: ArrayLike) -> Any:
+        below = probabilities(q)
+        return self._quantile(below, 1 - below)
+
+    def isf(self, q: ArrayLike) -> Any:
+        above = probabilities(q)
+        return self._quantile(1 - above, above)
+
+    def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Any = None) -> Any:
+        return self.ppf(np.random.default_rng(random_state).random(size))
+
+    def _quantile(self, below: Any, above: Any) -> Any:
+        """Each tail is inverted through the function that is small, and so exact, in it."""
+        low, high = self.support()
+        below, above = np.asarray(below), np.asarray(above)
+        result = np.full(below.shape, np.nan)
+        lower, upper = below <= 0.5, below > 0.5
+        result[lower] = invert_increasing(self.cdf, below[lower], low, high)
+        result[upper] = invert_increasing(lambda x: -self.sf(x), -above[upper], low, high)
+        return np.where(above == 0, high, result)[()]
+
+
+def probabilities(q: ArrayLike) -> Any:
+    """As in SciPy, the quantile of a number outside [0, 1] is NaN."""
+    values = np.asarray(q, dtype=float)
+    return np.where((values >= 0) & (values <= 1), values, np.nan)
+
+
+@dataclass(frozen=True)
+class MatchedLaw(Distribution):
+    """The uniform, triangular, normal, lognormal or Weibull law with a given mean and standard deviation."""
+
+    name: str
+    expected: float
+    sd: float
+
+    def __post_init__(self) -> None:
+        if self.name not in laws.LAWS:
+            raise InputError(f"unknown distribution {self.name!r}. {did_you_mean(self.name, laws.LAWS)}")
+        number("mean", self.expected, above=0 if self.law.support[0] == 0 else None)
+        number("sd", self.sd, above=0)
+
+    @property
+    def law(self) -> laws.Law:
+        return laws.LAWS[self.name]
+
+    @cached_property
+    def parameters(self) -> tuple[float, ...]:
+        """The law's own parameters, in the order of `law.parameters`."""
+        known = {laws.mean: self.expected, laws.sd: self.sd}
+        if laws.shape in self.law.parameters:
+            known[laws.shape] = weibull_shape(self.sd / self.expected)
+        return tuple(float(kernel(each)(*(known[arg] for arg in each.args))) for each in self.law.matching)
+
+    def _call(self, function: str, x: ArrayLike) -> Any:
+        return kernel(self.law.functions[function])(x, *self.parameters)
+
+    def support(self) -> tuple[float, float]:
+        values = dict(zip(self.law.parameters, self.parameters, strict=True))
+        low, high = (float(values.get(end, end)) for end in self.law.support)
+        return low, high
+
+    def pdf(self, x: ArrayLike) -> Any:
+        return self._call("pdf", x)
+
+    def cdf(self, x: ArrayLike) -> Any:
+        return self._call("cdf", x)
+
+    def sf(self, x: ArrayLike) -> Any:
+        return self._call("sf", x)
+
+    def ppf(self, q: ArrayLike) -> Any:
+        return self._call("ppf", probabilities(q))
+
+    def isf(self, q: ArrayLike) -> Any:
+        return self._call("isf", probabilities(q))
+
+    def mean(self) -> float:
+        return self.expected
+
+    def std(self) -> float:
+        return self.sd
+
+
+def distribution(name: str, mean: float, sd: float) -> MatchedLaw:
+    """The law `name` with this mean and standard deviation."""
+    return MatchedLaw(name, mean, sd)
+
+
+def weibull_shape(variation: float) -> float:
+    """The shape of the Weibull law whose standard deviation is `variation` times its mean."""
+    spread, wanted = kernel(laws.weibull_log_spread), math.log1p(variation**2)
+    return positive_root(lambda shape: spread(shape) - wanted, 1 / variation, what="the Weibull moment equation")

@@ -1,0 +1,166 @@
+"""Maximum likelihood with run-outs: the likelihood, its optimiser, and the check that a maximum was reached."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..derive.errors import NoSolutionError
+from .arrays import Array, Flags
+from .fitting import Estimate
+from .roots import root_between
+
+Objective = Callable[[Array], float]
+
+# Parameters are of order 1, so a standard error beyond this is a ridge that runs to infinity, not a peak.
+_FLAT = 1e3
+
+
+def censored_log_likelihood(
+    log_density: Callable[[Flags], Array], log_survival: Callable[[Flags], Array], failed: Flags
+) -> float:
+    """A failure counts by its density and a run-out by its survival. Each function gets the mask of its rows."""
+    total = float(np.sum(log_density(failed)))
+    return total if failed.all() else total + float(np.sum(log_survival(~failed)))
+
+
+def refuse_lives_without_scatter(lives: Array, failed: Flags) -> None:
+    """Refuse a sample whose likelihood grows without bound, or has no peak, under any law with a scale."""
+    failures = lives[failed]
+    if not failures.size:
+        raise NoSolutionError("there is no failure among the lives, only run-outs, so nothing fixes the life")
+    if failures.min() < lives.max():
+        return
+    if failures.size == 1:
+        raise NoSolutionError("there is only one failure and no run-out beyond it, so the scatter cannot be estimated")
+    raise NoSolutionError(f"all failures are tied at {failures[0]:g}, so the scatter cannot be estimated")
+
+
+def aic(log_likelihood: float, parameters: int) -> float:
+    return 2 * parameters - 2 * log_likelihood
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    """A confirmed peak of a log-likelihood, with the covariance from its curvature."""
+
+    point: Array
+    log_likelihood: float
+    covariance: Array
+    objective: Objective = field(repr=False)
+
+    def wald(
+        self, function: Callable[[Array], float], confidence: float = 0.95, back: Callable[[float], float] = float
+    ) -> Estimate:
+        """The delta-method interval of `function` of the parameters, carried through the increasing `back`."""
+        axes = np.linalg.cholesky(self.covariance).T * 1e-4
+        slopes = [(function(self.point + axis) - function(self.point - axis)) / 2e-4 for axis in axes]
+        margin, value = _normal_quantile(confidence) * math.hypot(*slopes), function(self.point)
+        with np.errstate(over="ignore"):
+            return Estimate(*(float(back(each)) for each in (value, value - margin, value + margin)))
+
+    def profile(self, index: int, confidence: float = 0.95, back: Callable[[float], float] = float) -> Estimate:
+        """The likelihood-ratio interval of one parameter, carried through the increasing `back`."""
+        ends = (self._profile_end(index, sign * _normal_quantile(confidence)) for sign in (-1, 1))
+        with np.errstate(over="ignore"):
+            return Estimate(*(float(back(each)) for each in (self.point[index], *ends)))
+
+    def _profile_end(self, index: int, quantile: float) -> float:
+        order = [index, *(other for other in range(len(self.point)) if other != index)]
+        # In these axes the first coordinate alone moves the parameter, and the peak is round.
+        axes = np.linalg.cholesky(self.covariance[np.ix_(order, order)])[np.argsort(order)]
+        others = np.zeros(len(order) - 1)
+
+        def excess(distance: float) -> float:
+            nonlocal others
+
+            def held(rest: Array) -> float:
+                return self.objective(self.point + axes @ np.concatenate(([distance], rest)))
+
+            others = _climb(held, max((others, 0 * others), key=held)) if others.size else others
+            drop = min(max(self.log_likelihood - held(others), 0), 1e6)
+            # Rounded so that the root search stops at the optimiser's accuracy.
+            return round(math.sqrt(2 * drop) - abs(quantile), 7)
+
+        near = 0.0
+        for far in quantile * 1.2 * 2.0 ** np.arange(7):
+            if excess(far) >= 0:
+                distance = root_between(excess, near, far, what="the confidence interval")
+                return self.point[index] + axes[index, 0] * distance
+            near = far
+        return math.copysign(math.inf, quantile)
+
+
+def maximize(log_likelihood: Objective, starts: Iterable[ArrayLike], names: Sequence[str]) -> Optimum:
+    """The highest peak reached from `starts`, or an error that names the parameter which has no finite optimum.
+
+    Parameters must be unbounded, of order 1 and free of units: logarithms of ratios to the data's own scale.
+    """
+
+    def objective(point: Array) -> float:
+        with np.errstate(all="ignore"):
+            value = float(log_likelihood(point))
+        return value if math.isfinite(value) else -math.inf
+
+    usable = [start for start in map(np.asarray, starts) if objective(start) > -math.inf]
+    if not usable:
+        raise NoSolutionError("the fit cannot start: the data have no likelihood under any first guess")
+    point = max((_climb(objective, start) for start in usable), key=objective)
+    axes = np.eye(len(point)) * 0.02
+    for _ in range(30):
+        slope, curvature = _derivatives(objective, point, axes)
+        if not np.isfinite(curvature).all():
+            axes /= 10
+            continue
+        sharpness, directions = np.linalg.eigh(curvature)
+        # Each pass turns the axes into one standard error each, where differences are accurate.
+        turn = directions / np.sqrt(np.maximum(np.abs(sharpness), 1e-4))
+        axes, slope = axes @ turn, turn.T @ slope
+        if np.abs(axes).max() > _FLAT:
+            break
+        if np.abs(sharpness - 1).max() < 0.05 and slope @ slope < 1e-9:
+            point = point + axes @ slope
+            return Optimum(point, objective(point), axes @ axes.T, objective)
+        point = max((point + share * axes @ slope for share in (1, 0.3, 0.03, 0)), key=objective)
+    loosest = names[int(np.linalg.norm(axes, axis=1).argmax())]
+    raise NoSolutionError(f"the fit does not converge: these data give {loosest} no finite optimum")
+
+
+def _climb(objective: Objective, start: Array) -> Array:
+    from scipy.optimize import minimize
+
+    def cost(point: Array) -> float:
+        return min(-objective(point), 1e30)
+
+    with np.errstate(all="ignore"):
+        found = minimize(cost, start, method="BFGS", jac="3-point", options={"gtol": 1e-5, "maxiter": 300})
+        if not found.success and np.abs(found.jac).max() > 1e-2:
+            found = minimize(cost, found.x, method="Nelder-Mead", options={"xatol": 1e-6, "fatol": 1e-9})
+    return found.x
+
+
+def _derivatives(objective: Objective, point: Array, axes: Array) -> tuple[Array, Array]:
+    """The slope and the negated second derivatives along `axes`, by central differences."""
+    size = 5e-3
+    steps = axes.T * size
+
+    def across(step: Array) -> float:
+        return objective(point + step) - objective(point - step)
+
+    def around(step: Array) -> float:
+        return objective(point + step) + objective(point - step)
+
+    slope = np.array([8 * across(step) - across(2 * step) for step in steps]) / (12 * size)
+    curvature = np.zeros((len(point), len(point)))
+    for row, first in enumerate(steps):
+        for other, second in enumerate(steps[: row + 1]):
+            curvature[row, other] = curvature[other, row] = around(first - second) - around(first + second)
+    return slope, curvature / (4 * size**2)
+
+
+def _normal_quantile(confidence: float) -> float:
+    from statistics import NormalDist
+
+    return NormalDist().inv_cdf((1 + confidence) / 2)
