@@ -172,4 +172,21 @@ weibull_log_spread = Formula(
     meaning="ln(1 + (S/M)^2) of a Weibull law, which fixes its shape",
 )
 
+
+def _moments(law: Law, first: sp.Expr, deviation: sp.Expr) -> tuple[Formula, Formula]:
+    return (
+        Formula(f"{law.name}_mean", mean, first, args=law.parameters),
+        Formula(f"{law.name}_sd", sd, deviation, args=law.parameters),
+    )
+
+
+_lognormal_mean, _weibull_mean = sp.exp(location + width**2 / 2), scale * sp.gamma(1 + 1 / shape)
+
+# The mean and deviation of the laws that are fitted to lives: the inverse of `matching`.
+MOMENTS = {
+    "normal": _moments(NORMAL, location, width),
+    "lognormal": _moments(LOGNORMAL, _lognormal_mean, _lognormal_mean * sp.sqrt(sp.exp(width**2) - 1)),
+    "weibull": _moments(WEIBULL, _weibull_mean, _weibull_mean * sp.sqrt(sp.exp(weibull_log_spread.expr) - 1)),
+}
+
 LAWS = {law.name: law for law in (UNIFORM, TRIANGULAR, NORMAL, LOGNORMAL, WEIBULL)}

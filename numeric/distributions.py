@@ -71,31 +71,19 @@ def probabilities(q: ArrayLike) -> Any:
     return np.where((values >= 0) & (values <= 1), values, np.nan)
 
 
-@dataclass(frozen=True)
-class MatchedLaw(Distribution):
-    """The uniform, triangular, normal, lognormal or Weibull law with a given mean and standard deviation."""
+class SharedLaw(Distribution):
+    """One of the laws of `derive.laws`, computed by its kernels."""
 
     name: str
-    expected: float
-    sd: float
 
-    def __post_init__(self) -> None:
-        if self.name not in laws.LAWS:
-            raise InputError(f"unknown distribution {self.name!r}. {did_you_mean(self.name, laws.LAWS)}")
-        number("mean", self.expected, above=0 if self.law.support[0] == 0 else None)
-        number("sd", self.sd, above=0)
+    @property
+    @abstractmethod
+    def parameters(self) -> tuple[float, ...]:
+        """The law's own parameters, in the order of `law.parameters`."""
 
     @property
     def law(self) -> laws.Law:
         return laws.LAWS[self.name]
-
-    @cached_property
-    def parameters(self) -> tuple[float, ...]:
-        """The law's own parameters, in the order of `law.parameters`."""
-        known = {laws.mean: self.expected, laws.sd: self.sd}
-        if laws.shape in self.law.parameters:
-            known[laws.shape] = weibull_shape(self.sd / self.expected)
-        return tuple(float(kernel(each)(*(known[arg] for arg in each.args))) for each in self.law.matching)
 
     def _call(self, function: str, x: ArrayLike) -> Any:
         return kernel(self.law.functions[function])(x, *self.parameters)
@@ -119,6 +107,28 @@ class MatchedLaw(Distribution):
 
     def isf(self, q: ArrayLike) -> Any:
         return self._call("isf", probabilities(q))
+
+
+@dataclass(frozen=True)
+class MatchedLaw(SharedLaw):
+    """The uniform, triangular, normal, lognormal or Weibull law with a given mean and standard deviation."""
+
+    name: str
+    expected: float
+    sd: float
+
+    def __post_init__(self) -> None:
+        if self.name not in laws.LAWS:
+            raise InputError(f"unknown distribution {self.name!r}. {did_you_mean(self.name, laws.LAWS)}")
+        number("mean", self.expected, above=0 if self.law.support[0] == 0 else None)
+        number("sd", self.sd, above=0)
+
+    @cached_property
+    def parameters(self) -> tuple[float, ...]:  # pyright: ignore[reportIncompatibleMethodOverride]
+        known = {laws.mean: self.expected, laws.sd: self.sd}
+        if laws.shape in self.law.parameters:
+            known[laws.shape] = weibull_shape(self.sd / self.expected)
+        return tuple(float(kernel(each)(*(known[arg] for arg in each.args))) for each in self.law.matching)
 
     def mean(self) -> float:
         return self.expected

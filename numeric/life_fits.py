@@ -1,0 +1,173 @@
+"""The normal, lognormal and Weibull laws fitted to lives with run-outs, and the chi-square test of any fitted law."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..codegen import kernel
+from ..derive import laws
+from ..derive.errors import InputError, did_you_mean
+from .arrays import Array, Flags, column, failure_flags, number
+from .distributions import Distribution, SharedLaw
+from .fitting import Estimate
+from .likelihood import aic, censored_log_likelihood, maximize, refuse_lives_without_scatter
+
+PARAMETER_NAMES = {"normal": ("mean", "sd"), "lognormal": ("mu", "sigma"), "weibull": ("shape", "scale")}
+_LEAST_FAILURES_IN_CELL = 5
+
+
+@dataclass(frozen=True)
+class FittedLaw(SharedLaw):
+    """The normal, lognormal or Weibull law, given by the values of its own parameters."""
+
+    name: str
+    values: tuple[float, ...]
+
+    @property
+    def parameters(self) -> tuple[float, ...]:
+        return self.values
+
+    def logpdf(self, x: ArrayLike) -> Any:
+        return self._call("logpdf", x)
+
+    def logsf(self, x: ArrayLike) -> Any:
+        return self._call("logsf", x)
+
+    def hazard(self, x: ArrayLike) -> Any:
+        return np.exp(self.logpdf(x) - self.logsf(x))
+
+    def mean(self) -> float:
+        return float(kernel(laws.MOMENTS[self.name][0])(*self.values))
+
+    def std(self) -> float:
+        return float(kernel(laws.MOMENTS[self.name][1])(*self.values))
+
+
+@dataclass(frozen=True)
+class ChiSquare:
+    """Observed against expected failures in the cells between `edges`. `p_value` is None where no degree is left.
+
+    `method` is "Pearson", or "exposure" where run-outs fall among the failures: a cell then expects
+    the law's hazard summed over the cycles that the parts spent in it (Akritas, 1988).
+    """
+
+    statistic: float
+    degrees_of_freedom: int
+    p_value: float | None
+    method: str
+    edges: tuple[float, ...]
+    observed: tuple[int, ...]
+    expected: tuple[float, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class LawFit:
+    """A maximum-likelihood fit. `estimates` holds the law's parameters with their likelihood-ratio intervals."""
+
+    distribution: FittedLaw
+    estimates: Mapping[str, Estimate]
+    log_likelihood: float
+    chi_square: ChiSquare
+    # A positive quantity of the law, such as its median, with its delta-method interval.
+    interval: Callable[[Callable[[Any], float]], Estimate]
+
+    @property
+    def aic(self) -> float:
+        return aic(self.log_likelihood, len(self.estimates))
+
+
+def log_likelihood_of(law: Any, lives: Array, failed: Flags) -> float:
+    """The log-likelihood of any law that has `logpdf` and `logsf`."""
+    return censored_log_likelihood(lambda rows: law.logpdf(lives[rows]), lambda rows: law.logsf(lives[rows]), failed)
+
+
+def fit_law(name: str, lives: ArrayLike, failed: ArrayLike | None = None, *, confidence: float = 0.95) -> LawFit:
+    """The "normal", "lognormal" or "weibull" law fitted to `lives`; `failed` is False for a run-out."""
+    if name not in PARAMETER_NAMES:
+        raise InputError(f"cannot fit the law {name!r}. {did_you_mean(name, PARAMETER_NAMES)}")
+    values = column("lives", lives, positive=True)
+    flags = failure_flags(failed, len(values))
+    confidence = number("confidence", confidence, above=0, below=1)
+    refuse_lives_without_scatter(values, flags)
+    coordinates = _coordinates(name, values[values >= values[flags].min()])
+
+    def law_at(point: Array) -> FittedLaw:
+        return FittedLaw(name, tuple(float(back(each)) for back, each in zip(coordinates, point, strict=True)))
+
+    names = PARAMETER_NAMES[name]
+    peak = maximize(lambda point: log_likelihood_of(law_at(point), values, flags), [np.zeros(2)], names)
+    law = law_at(peak.point)
+    return LawFit(
+        law,
+        {key: peak.profile(index, confidence, coordinates[index]) for index, key in enumerate(names)},
+        peak.log_likelihood,
+        chi_square(law, values, flags, parameters=2),
+        lambda quantity: (
+            peak.wald(lambda point: math.log(quantity(law_at(point))), confidence, np.exp)
+            if name != "normal"
+            else peak.wald(lambda point: quantity(law_at(point)), confidence)
+        ),
+    )
+
+
+def _coordinates(name: str, lives: Array) -> tuple[Callable[[float], float], ...]:
+    """Each parameter as an increasing function of a coordinate that is free of units and near 0 at the peak."""
+    scaled = lives / lives.max() if name == "normal" else np.log(lives)
+    size = lives.max() if name == "normal" else 1.0
+    centre, spread = scaled.mean() * size, scaled.std() * size
+    if name == "weibull":
+        return (lambda step: np.exp(step) / spread, lambda step: np.exp(centre + spread * step))
+    return (lambda step: centre + spread * step, lambda step: spread * np.exp(step))
+
+
+def cell_edges(failures: Array) -> Array:
+    """The inner edges of cells that hold equal numbers of failures: 2·n^0.4 cells, of five failures or more."""
+    ordered = np.sort(failures)
+    cells = min(len(ordered) // _LEAST_FAILURES_IN_CELL, math.ceil(2 * len(ordered) ** 0.4))
+    last_in_cell = ordered[np.arange(1, cells) * len(ordered) // max(cells, 1) - 1]
+    # An edge lies midway to the next distinct life, so that ties stay in one cell.
+    after = np.unique(np.searchsorted(ordered, last_in_cell, side="right"))
+    after = after[after < len(ordered)]
+    return (ordered[after - 1] + ordered[after]) / 2
+
+
+def chi_square(law: Distribution, lives: Array, failed: Flags, *, parameters: int) -> ChiSquare:
+    """The test of a law with this many fitted `parameters`. Cells depend on the data alone, so laws compare."""
+    from scipy.special import chdtrc
+
+    edges = cell_edges(lives[failed])
+    cells = np.searchsorted(edges, lives)
+    if (cells[~failed] == len(edges)).all():
+        method, constraints = "Pearson", 1
+        observed = np.bincount(cells, minlength=len(edges) + 1)
+        below, above = np.r_[0, law.cdf(edges), 1], np.r_[1, law.sf(edges), 0]
+        expected = len(lives) * np.where(below[1:] < 0.5, np.diff(below), -np.diff(above))
+    else:
+        method, constraints = "exposure", 0
+        observed = np.bincount(cells[failed], minlength=len(edges) + 1)
+        expected = _exposure(law, lives, edges, cells)
+    with np.errstate(divide="ignore", over="ignore"):
+        statistic = float(np.sum((observed - expected) ** 2 / expected))
+    freedom = max(len(observed) - constraints - parameters, 0)
+    p_value = float(chdtrc(freedom, statistic)) if freedom else None
+    return ChiSquare(statistic, freedom, p_value, method, *(tuple(a.tolist()) for a in (edges, observed, expected)))
+
+
+def _exposure(law: Distribution, lives: Array, edges: Array, cells: Any) -> Array:
+    """The cumulative hazard that all parts together gather in each cell."""
+    at_edges, at_lives = (-np.log(np.maximum(law.sf(each), np.finfo(float).tiny)) for each in (edges, lives))
+    at_starts = np.r_[0, at_edges]
+    ending = np.bincount(cells, at_lives - at_starts[cells], minlength=len(at_starts))
+    passing = len(lives) - np.cumsum(np.bincount(cells, minlength=len(at_starts)))
+    return ending + passing * np.r_[np.diff(at_starts), 0]
+
+
+def kaplan_meier(lives: Array, failed: Flags) -> tuple[Array, Array]:
+    """The distinct lives at which parts failed, and the estimated share that survives each."""
+    times, failures = np.unique(lives[failed], return_counts=True)
+    at_risk = len(lives) - np.searchsorted(np.sort(lives), times)
+    return times, np.cumprod(1 - failures / at_risk)
