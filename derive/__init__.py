@@ -6,6 +6,7 @@ from .formula import Formula
 from .functions import Phi, PhiInverse
 from .paper import Caveat, Derivation, Misprint, Paper, Reading, Step
 from .symbols import NONNEGATIVE, NONNEGATIVE_INTEGER, POSITIVE, POSITIVE_INTEGER, PROBABILITY, REAL, Domain, Variable
+from .text import parse, parse_claim
 from .verdicts import Check, Verdict
 
 __all__ = [
@@ -36,6 +37,8 @@ __all__ = [
     "inequality",
     "monotonic",
     "normalization",
+    "parse",
+    "parse_claim",
     "rounded",
     "solves",
     "tends_to",

@@ -1,0 +1,5 @@
+"""The parser of LaTeX."""
+
+from .plain import PlainParser as LatexParser
+
+__all__ = ["LatexParser"]

@@ -1,0 +1,129 @@
+"""The functions that the notation knows, under every usual name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import sympy as sp
+
+from ..functions import Phi, PhiInverse
+from .tree import divide, multiply, node, power
+
+# Stand-ins, under names that no user can type, for what is worked out once every name is resolved.
+MATRIX, ROW, ODD_ROOT, PRIME, AT = (sp.Function(f"<{name}>") for name in ("matrix", "row", "odd root", "prime", "at"))
+DET, TRACE, TRANSPOSE, EYE = (sp.Function(f"<{name}>") for name in ("det", "trace", "transpose", "eye"))
+
+
+@dataclass(frozen=True)
+class Builtin:
+    """`bare` functions may be written without brackets, as in sin x; the other names are symbols when they stand alone."""
+
+    build: Callable[..., sp.Expr]
+    counts: range = range(1, 2)
+    bare: bool = False
+
+
+def logarithm(x: sp.Expr, base: sp.Expr | None = None) -> sp.Expr:
+    return node(sp.log, x) if base is None or base is sp.E else divide(node(sp.log, x), node(sp.log, base))
+
+
+def root(x: sp.Expr, index: sp.Expr | None = None) -> sp.Expr:
+    if index is None or index == 2:
+        return node(sp.Pow, x, sp.S.Half)
+    return ODD_ROOT(x, index) if index.is_Integer and index % 2 else power(x, divide(sp.S.One, index))
+
+
+def real_odd_root(x: sp.Expr, index: sp.Expr) -> sp.Expr:
+    """The cube root of -8 is -2, which a power does not give."""
+    exponent = divide(sp.S.One, index)
+    return power(x, exponent) if x.is_nonnegative else multiply(node(sp.sign, x), power(node(sp.Abs, x), exponent))
+
+
+_BARE = {
+    sp.exp: "exp",
+    sp.sin: "sin",
+    sp.cos: "cos",
+    sp.tan: "tan tg",
+    sp.cot: "cot ctg",
+    sp.sec: "sec",
+    sp.csc: "csc cosec",
+    sp.asin: "asin arcsin",
+    sp.acos: "acos arccos",
+    sp.atan: "atan arctan arctg",
+    sp.acot: "acot arccot",
+    sp.sinh: "sinh",
+    sp.cosh: "cosh",
+    sp.tanh: "tanh",
+    sp.coth: "coth",
+    sp.sech: "sech",
+    sp.csch: "csch",
+    sp.asinh: "asinh arsinh arcsinh",
+    sp.acosh: "acosh arcosh arccosh",
+    sp.atanh: "atanh artanh arctanh",
+    sp.acoth: "acoth arcoth arccoth",
+    sp.erf: "erf",
+    sp.erfc: "erfc",
+}
+_BRACKETED = {
+    sp.Abs: "abs Abs",
+    sp.sign: "sign sgn",
+    sp.floor: "floor",
+    sp.ceiling: "ceil ceiling",
+    sp.factorial: "factorial",
+    sp.gamma: "gamma Gamma",
+    sp.loggamma: "loggamma lgamma",
+    sp.digamma: "digamma",
+    sp.zeta: "zeta",
+    sp.erfinv: "erfinv",
+    sp.LambertW: "LambertW",
+    sp.asec: "asec arcsec",
+    sp.acsc: "acsc arccsc",
+    Phi: "Phi",
+    PhiInverse: "PhiInverse",
+}
+_OF_TWO = {
+    sp.binomial: "binomial binom choose",
+    sp.atan2: "atan2 arctan2",
+    sp.beta: "beta Beta",
+    sp.lowergamma: "lowergamma",
+    sp.uppergamma: "uppergamma",
+    sp.Mod: "mod Mod",
+    sp.besselj: "besselj",
+    sp.chebyshevt: "chebyshevt",
+}
+_OF_MANY = {sp.Max: "max Max", sp.Min: "min Min"}
+_ON_MATRICES = {DET: "det", TRACE: "trace tr", TRANSPOSE: "transpose", EYE: "eye"}
+
+BUILTINS = {
+    name: Builtin(partial(node, head), counts, bare=heads is _BARE)
+    for heads, counts in (
+        (_BARE, range(1, 2)),
+        (_BRACKETED | _ON_MATRICES, range(1, 2)),
+        (_OF_TWO, range(2, 3)),
+        (_OF_MANY, range(2, 100)),
+    )
+    for head, names in heads.items()
+    for name in names.split()
+} | {
+    "ln": Builtin(logarithm, bare=True),
+    "log": Builtin(logarithm, range(1, 3), bare=True),
+    "lg": Builtin(partial(logarithm, base=sp.Integer(10)), bare=True),
+    "log10": Builtin(partial(logarithm, base=sp.Integer(10))),
+    "log2": Builtin(partial(logarithm, base=sp.Integer(2))),
+    "log1p": Builtin(lambda x: logarithm(node(sp.Add, sp.S.One, x))),
+    "expm1": Builtin(lambda x: node(sp.Add, node(sp.exp, x), sp.S.NegativeOne)),
+    "sqrt": Builtin(root, bare=True),
+    "cbrt": Builtin(partial(root, index=sp.Integer(3))),
+    "root": Builtin(root, range(2, 3)),
+    "pow": Builtin(power, range(2, 3)),
+    "Rational": Builtin(divide, range(2, 3)),
+    "inverse": Builtin(lambda x: power(x, sp.S.NegativeOne)),
+}
+BUILTINS["inv"] = BUILTINS["inverse"]
+
+NAMES = {head: names.split()[0] for head, names in (_BARE | _BRACKETED | _OF_TWO | _OF_MANY).items()} | {sp.log: "ln"}
+INVERSES = {name: f"a{name}" for name in NAMES.values() if f"a{name}" in BUILTINS}
+INVERSES |= {"tg": "atan", "Phi": "PhiInverse", "erf": "erfinv"}
+CONSTANTS = {"pi": sp.pi, "e": sp.E, "EulerGamma": sp.EulerGamma} | dict.fromkeys(
+    ("oo", "inf", "infinity", "Infinity"), sp.oo
+)

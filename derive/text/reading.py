@@ -1,0 +1,156 @@
+"""Text to expressions and claims."""
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+from itertools import pairwise
+from typing import Any, cast
+
+import sympy as sp
+
+from ..claims import Kind, Operator, Relation
+from ..errors import InputError
+from ..symbols import by_name
+from .grammar import Chain, Grammar, Side
+from .latex import LatexParser
+from .limits import MAX_LENGTH
+from .matrices import is_matrix, shape_of
+from .plain import PlainParser
+from .scope import Resolver, Scope
+from .tokens import NotationError
+from .tree import WrittenClaim, add, evaluate, multiply, node, parts, rebuild
+
+_LATEX = re.compile(r"[\\$]|[_^]\{")
+
+
+def parser_for(text: str, symbols: Collection[str], functions: Collection[str]) -> Grammar:
+    """Text with a backslash, a dollar sign or a script in braces is LaTeX; the rest is plain notation."""
+    if len(text) > MAX_LENGTH:
+        raise InputError(f"the formula is too long: it has {len(text):,} characters, and the limit is {MAX_LENGTH:,}")
+    if not text.strip():
+        raise InputError("the formula is empty")
+    return (LatexParser if _LATEX.search(text) else PlainParser)(text, symbols, functions)
+
+
+def parse(text: str, scope: Scope | None = None) -> sp.Expr:
+    """Read plain notation or LaTeX as an ordinary SymPy expression. Undeclared symbols are real."""
+    return evaluate(parse_as_written(text, scope))
+
+
+def parse_as_written(text: str, scope: Scope | None = None) -> sp.Expr:
+    scope = scope or Scope()
+    parser = parser_for(text, scope.symbols, scope.functions)
+    tree = parser.expression()
+    parser.finish()
+    return Resolver(scope)(tree)
+
+
+def parse_condition(text: str, scope: Scope) -> Any:
+    parser = parser_for(text, scope.symbols, scope.functions)
+    tree = parser.condition()
+    parser.finish()
+    return Resolver(scope)(tree)
+
+
+def parse_claim(text: str, scope: Scope | None = None, label: str = "") -> WrittenClaim:
+    """Read a relation, or a chain of them, as it is written: nothing in it is simplified or computed."""
+    scope = scope or Scope()
+    parser = parser_for(text, scope.symbols, scope.functions)
+    chain = parser.chain()
+    parser.finish()
+    if not chain.operators:
+        raise parser.error("a claim needs two sides, joined by =, <, <=, >, >= or ~=")
+    return claim_of(chain, text, scope, label)
+
+
+def claim_of(chain: Chain, source: str, scope: Scope, label: str) -> WrittenClaim:
+    resolve = Resolver(scope)
+    sides = [resolve(side.tree) for side in chain.sides]
+    if any(operator.text == "~=" for operator in chain.operators):
+        sides = [
+            tree if side.half_digit is None else evaluate(tree) for side, tree in zip(chain.sides, sides, strict=True)
+        ]
+    if indefinite := {limit[0] for side in sides for limit in _open_limits(side)}:
+        if len(indefinite) > 1 or any(operator.text != "=" for operator in chain.operators):
+            raise InputError("an integral without limits is known only up to a constant; give its limits")
+        sides = [_differentiated(side, *indefinite) for side in sides]
+    relations = []
+    for operator, (left, right), written in zip(chain.operators, pairwise(sides), pairwise(chain.sides), strict=True):
+        tolerance = _tolerance(written, scope) if operator.text == "~=" else None
+        fault = None
+        if operator.text == "!=":
+            fault = "a claim cannot use !=; use < or >, or for a factorial leave a space, as in n! = ..."
+        elif operator.text == "~=" and tolerance is None:
+            fault = "~= means 'agrees to the printed digits', so one side must be a number such as 0.8862 or 8.44e5"
+        elif shape_of(left) != shape_of(right):
+            fault = f"one side is {shape_of(left)} and the other is {shape_of(right)}"
+        elif is_matrix(left) and operator.text != "=":
+            fault = "matrices can only be equal"
+        if fault:
+            raise NotationError(fault, source, operator.start)
+        relations.append(Relation(left, cast(Operator, operator.text), right, tolerance))
+    assume = _assumptions(sides, resolve)
+    free = set().union(*(tree.free_symbols for tree in (*sides, *assume)))
+    undeclared = tuple(symbol.name for symbol in by_name(free) if symbol.name not in scope.variables)
+    return WrittenClaim(label, kind_of(relations), tuple(relations), assume, source, undeclared)
+
+
+def kind_of(relations: Iterable[Relation]) -> Kind:
+    operators = {relation.op for relation in relations} - {"="}
+    return "identity" if not operators else "rounded" if operators == {"~="} else "inequality"
+
+
+def _tolerance(sides: Sequence[Side], scope: Scope) -> sp.Rational | None:
+    """Half a unit in the last digit of the printed number, which may stand behind a name."""
+    if printed := [side.half_digit for side in sides if side.half_digit is not None]:
+        return max(printed)
+    named = [scope.definitions.get(side.tree.name) for side in sides if side.tree.is_Symbol]
+    return max((found.half_digit for found in named if found and found.half_digit is not None), default=None)
+
+
+def _open_limits(tree: sp.Basic) -> list[sp.Tuple]:
+    return [integral.args[1] for integral in tree.atoms(sp.Integral) if len(integral.args[1]) == 1]
+
+
+def _differentiated(side: Any, x: sp.Symbol) -> sp.Expr:
+    """Antiderivatives are equal when their derivatives are, so that is what is claimed of them."""
+    if is_matrix(side):
+        return rebuild(side, [_differentiated(entry, x) for entry in parts(side)])
+    if not _open_limits(side):
+        return node(sp.Derivative, side, sp.Tuple(x, 1))
+    if isinstance(side, sp.Integral) and not _open_limits(side.function):
+        return side.function
+    if side.is_Add:
+        return add(*(_differentiated(term, x) for term in side.args))
+    if side.is_Mul and sum(x in factor.free_symbols for factor in side.args) == 1:
+        return multiply(*(_differentiated(factor, x) if x in factor.free_symbols else factor for factor in side.args))
+    raise InputError("an integral without limits may only be added, or multiplied by a constant; give its limits")
+
+
+def _assumptions(sides: Sequence[sp.Basic], resolve: Resolver) -> tuple[sp.Basic, ...]:
+    """The scope's conditions that bear on these sides, directly or through one another."""
+    scope = resolve.scope
+    waiting = [Resolver(scope)(condition) for condition in scope.conditions]
+    for name in list(resolve.used):
+        if name in scope.variables and not scope.definitions[name].parameters:
+            waiting += domain_conditions(scope.variables[name], Resolver(scope)(sp.Symbol(name)))
+    reached = set().union(*(side.free_symbols for side in sides))
+    found: list[sp.Basic] = []
+    while bearing := [
+        condition for condition in waiting if condition.free_symbols & reached and condition not in found
+    ]:
+        found += bearing
+        reached = reached.union(*(condition.free_symbols for condition in bearing))
+    return tuple(dict.fromkeys(found))
+
+
+def domain_conditions(variable: Any, value: sp.Expr) -> list[sp.Basic]:
+    """What the domain declared for a defined name asks of its value, where that is not plain already."""
+    domain = variable.domain
+    if is_matrix(value):
+        return []
+    conditions = []
+    if domain.low.is_finite and not (domain.low == 0 and value.is_positive):
+        conditions.append(node(sp.Gt if domain.low_open else sp.Ge, value, domain.low))
+    if domain.high.is_finite:
+        conditions.append(node(sp.Lt if domain.high_open else sp.Le, value, domain.high))
+    return conditions
