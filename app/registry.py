@@ -62,7 +62,11 @@ MODELS = {
 }
 
 
+def model_named(name: str) -> Model | None:
+    return MODELS.get(name.strip().lower().replace("_", "-"))
+
+
 def find_model(name: str) -> Model:
-    if model := MODELS.get(name.strip().lower().replace("_", "-")):
+    if model := model_named(name):
         return model
     raise InputError(f"unknown model {name!r}. {did_you_mean(name, MODELS)}")

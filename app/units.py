@@ -51,7 +51,7 @@ _MULTIPLIERS = {
     **dict.fromkeys(("thousand", "thousands", "тыс", "тысяч", "тысячи"), 1e3),
     **dict.fromkeys(("million", "millions", "mio", "млн", "миллионов"), 1e6),
 }
-_PLAIN = str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789")
+SUPERSCRIPTS = str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789")
 _SCALE = re.compile(
     rf"(?:[x×*·]\s*)?(?:(?:10\^|10\*\*|1e\+?)(\d{{1,2}})|10([⁰¹²³⁴⁵⁶⁷⁸⁹]+)|1(000+)|({'|'.join(_MULTIPLIERS)})\b\.?)"
     r"(?!\d)\s*(?:of\s+)?",
@@ -81,7 +81,7 @@ def split_scale(unit: str) -> tuple[float, str]:
     factor = (
         _MULTIPLIERS[word.lower()]
         if word
-        else 10.0 ** (len(zeros) if zeros else int((power or raised).translate(_PLAIN)))
+        else 10.0 ** (len(zeros) if zeros else int((power or raised).translate(SUPERSCRIPTS)))
     )
     return factor, f"{unit[: scale.start()]} {unit[scale.end() :]}".strip(" ,")
 
@@ -89,6 +89,12 @@ def split_scale(unit: str) -> tuple[float, str]:
 def usual_unit(text: str) -> str | None:
     """Pint's name for one of the usual spellings of a unit."""
     return _KNOWN.get(text.lower().replace(" ", ""))
+
+
+def is_unit(text: str) -> bool:
+    """Whether `text` is a usual unit, a multiplier such as ×10^3, or both."""
+    factor, bare = split_scale(text)
+    return usual_unit(bare) is not None or (factor != 1 and not bare)
 
 
 def converter(unit: str, target: str) -> Callable[[Any], Any]:
@@ -121,13 +127,20 @@ def _compound(unit: str) -> str:
     )
 
 
+def split_quantity(text: str) -> tuple[float, str] | None:
+    """ "138 bar" as (138, "bar"); None if the text does not start with a number."""
+    if not (match := _QUANTITY.fullmatch(text.strip().replace("−", "-"))):
+        return None
+    digits, unit = match.groups()
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", digits):
+        raise InputError(f"{text!r} is ambiguous: write {digits.replace(',', '')} or {digits.replace(',', '.')}")
+    return float(re.sub(r"[ _\u00a0\u202f]", "", digits).replace(",", ".")), unit
+
+
 def read_quantity(value: Any, unit: str) -> float:
     """A plain number, which is in `unit` already, or text such as "138 bar"."""
-    if isinstance(value, str) and (match := _QUANTITY.fullmatch(value.strip().replace("−", "-"))):
-        digits, given = match.groups()
-        if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", digits):
-            raise InputError(f"{value!r} is ambiguous: write {digits.replace(',', '')} or {digits.replace(',', '.')}")
-        result = float(re.sub(r"[ _\u00a0\u202f]", "", digits).replace(",", "."))
+    if isinstance(value, str) and (quantity := split_quantity(value)):
+        result, given = quantity
         if given:
             # Fifteen digits drop the rounding of the conversion: 1.7 cm is 17 mm.
             result = float(f"{converter(given, unit)(result):.15g}")

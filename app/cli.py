@@ -1,0 +1,70 @@
+"""The command line."""
+
+import io
+import os
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from .commands.new import new
+from .commands.run import run
+from .commands.teach import exercise, explain, lessons
+from .commands.verify import check, verify
+
+app = typer.Typer(
+    help="Checked mathematics and fast code for the life of machine parts.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+# A formula may start with a minus sign, so these commands have no short options to mistake it for.
+_TAKES_FORMULA = {"ignore_unknown_options": True, "help_option_names": ["--help"]}
+for command in (verify, check, run, new, explain, lessons, exercise):
+    app.command(context_settings=_TAKES_FORMULA if command in (check, exercise) else None)(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from .presentable import version
+
+        print(f"symlife {version()}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # Where the locale cannot hold σ, a pipe gets UTF-8 and a console a stand-in, not an error.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
+    try:
+        app(prog_name="symlife")
+    except Exception as error:
+        _fail(error)
+
+
+def _fail(error: Exception) -> NoReturn:
+    from ..derive.errors import InputError
+    from .document.terminal import harmless
+
+    if os.environ.get("SYMLIFE_TRACEBACK"):
+        raise error
+    if isinstance(error, InputError):
+        message, code = str(error), 2
+    elif isinstance(error, MemoryError):
+        message, code = "this needs more memory than the machine has; make the problem smaller", 2
+    else:
+        message, code = f"a fault in symlife itself: {error!r}. SYMLIFE_TRACEBACK=1 shows where.", 3
+    print(f"Error: {harmless(message)}", file=sys.stderr)
+    sys.exit(code)

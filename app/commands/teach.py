@@ -1,0 +1,83 @@
+"""symlife explain, symlife lessons and symlife exercise"""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .output import Force, Json, announce, progress_bars
+
+ModelName = Annotated[str, typer.Argument(help="tube, corrosion-fatigue, erosion, two-stage or blade.")]
+
+
+class Format(StrEnum):
+    TEXT = "text"
+    MARKDOWN = "markdown"
+    LATEX = "latex"
+
+
+def explain(
+    model: ModelName,
+    topic: Annotated[str | None, typer.Argument(help="One derivation; the whole walk ends with their names.")] = None,
+    form: Annotated[Format, typer.Option("--format", help="Markdown and LaTeX make handouts.")] = Format.TEXT,
+    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to a file.")] = None,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Walk through a model's derivation, each step with its reason and its verdict."""
+    from ..document.latex import latex
+    from ..document.markdown import markdown
+    from ..document.terminal import terminal_text
+    from ..files import write_files
+    from ..lessons import walkthrough
+    from ..presentable import json_text
+
+    with progress_bars() as progress:
+        walk = walkthrough.explain(model, topic, progress=progress)
+    if as_json:
+        text = json_text(walk.data)
+    elif form is Format.TEXT:
+        text = terminal_text(walk.summary(), color=output is None)
+    else:
+        text = (markdown if form is Format.MARKDOWN else latex)(walk.summary()).rstrip()
+    if output is None:
+        print(text)
+    else:
+        write_files({output: f"{text}\n"}, overwrite=force)
+        announce([output], as_json)
+
+
+def lessons(
+    models: Annotated[list[str] | None, typer.Argument(metavar="[MODEL]...", help="By default, all five.")] = None,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The site's folder.")] = Path("lessons"),
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Write the interactive lessons: a static site that opens from disk."""
+    from ..files import write_files
+    from ..lessons.site import site
+    from ..registry import MODELS, find_model
+
+    with progress_bars() as progress:
+        pages = site([find_model(name) for name in models or MODELS], progress)
+    files = {output / name: text for name, text in pages.items()}
+    write_files(files, overwrite=force)
+    announce(list(files), as_json, f"Open {output / 'index.html'} in a browser.")
+
+
+def exercise(
+    model: ModelName,
+    number: Annotated[int | None, typer.Argument(help="Which exercise; without it, all are listed.")] = None,
+    answer: Annotated[str | None, typer.Argument(help="Your formula or number, in quotes.")] = None,
+    hint: Annotated[bool, typer.Option("--hint", help="Show the hints.")] = False,
+    solution: Annotated[bool, typer.Option("--solution", help="Show the worked answer.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Show a model's exercises, or check your answer by equivalence."""
+    from ..lessons.exercises import exercise_sheet
+    from .output import deliver
+
+    sheet = exercise_sheet(model, number, answer, hints=hint, solutions=solution)
+    deliver(sheet, as_json)
+    raise typer.Exit(0 if sheet.mark is None or sheet.mark.word == "correct" else 1)

@@ -1,0 +1,115 @@
+"""Blocks as HTML that needs no network: MathML for formulas, and everything else inline."""
+
+import base64
+import re
+from collections.abc import Sequence
+from html import escape
+from importlib import resources
+
+from ...numeric.charts import Chart
+from .blocks import Answer, Badge, Block, Code, Grid, Group, Heading, Items, Markup, Math, Paragraph, Prose, spans
+
+_TAGS = {"plain": "{}", "index": "<sub>{}</sub>", "power": "<sup>{}</sup>"}
+
+
+def page(title: str, blocks: Sequence[Block], *, style: str = "", scripts: Sequence[str] = ()) -> str:
+    """One self-contained page."""
+    static = resources.files(__package__) / "static"
+    font = base64.b64encode((static / "math.woff2").read_bytes()).decode()
+    css = (static / "page.css").read_text(encoding="utf-8").replace("math.woff2", f"data:font/woff2;base64,{font}")
+    code = "".join("<script>\n" + script.replace("</", r"<\/") + "\n</script>\n" for script in scripts)
+    return (
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n<link rel="icon" href="data:,">\n'
+        f"<title>{escape(title)}</title>\n<style>\n{css}{style}</style>\n</head>\n"
+        f"<body>\n<main>\n{fragment(blocks)}\n</main>\n{code}</body>\n</html>\n"
+    )
+
+
+def fragment(blocks: Sequence[Block]) -> str:
+    return "\n".join(map(_rendered, blocks))
+
+
+def inline(text: str) -> str:
+    return "".join(_TAGS[kind].format(escape(run)) for kind, run in spans(text))
+
+
+def picture(svg: str, caption: str, label: str) -> Markup:
+    """An SVG file as a figure. `label` is what a screen reader says."""
+    drawing = re.sub(r"<metadata>.*?</metadata>|<style[^>]*>\*\{.*?</style>", "", svg[svg.index("<svg") :], flags=re.S)
+    drawing = drawing.replace("<svg", f'<svg role="img" aria-label="{escape(label)}"', 1)
+    return Markup(f"<figure>{drawing}{f'<figcaption>{inline(caption)}</figcaption>' if caption else ''}</figure>")
+
+
+def chart_picture(chart: Chart) -> Markup:
+    from ...numeric.plotting import image
+
+    svg = re.sub(r'<g id="[^"]*"', "<g", image(chart, "svg").decode())
+    return picture(svg, Prose(chart.caption), chart.title)
+
+
+def _mathml(latex: str, display: bool) -> str:
+    from latex2mathml.converter import convert
+
+    markup = convert(latex).replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
+    # MathML Core sets a letter upright only if it is marked so, and spaces a function's name only as an operator.
+    markup = re.sub(r"<mi>(&#x0039[1-9A-F];|&#x003A[0-9];)</mi>", r'<mi mathvariant="normal">\1</mi>', markup)
+    markup = re.sub(r"<m[io]>(exp|ln|lg|log|sin|cos|tan|min|max|erfc?)</m[io]>", _FUNCTION, markup)
+    return markup.replace('display="inline"', 'displaystyle="true"' if display else "")
+
+
+_FUNCTION = r'<mo lspace="0.17em" rspace="0">\1</mo>'
+
+
+def _math(math: Math, display: bool) -> str:
+    # An empty group in front keeps a leading = spaced as a relation.
+    return "<wbr>".join(_mathml("{} " * bool(place) + piece, display) for place, piece in enumerate(math.latex))
+
+
+def _cell(cell: str | Math | Badge) -> str:
+    if isinstance(cell, Math):
+        return _math(cell, display=False)
+    if isinstance(cell, Badge):
+        return f'<span class="badge {cell.tone}">{escape(cell.word)}</span> {inline(cell.text)}'.strip()
+    return inline(cell)
+
+
+def _rendered(block: Block) -> str:
+    match block:
+        case Heading():
+            anchor = f' id="{escape(block.anchor)}"' if block.anchor else ""
+            return f"<h{block.level}{anchor}>{inline(block.text)}</h{block.level}>"
+        case Paragraph():
+            return f'<p class="{block.kind}">{inline(block.text)}</p>'.replace(' class=""', "", 1)
+        case Math():
+            number = f'<span class="number">({escape(block.number)})</span>' if block.number else ""
+            return f'<div class="formula"><div class="body">{_math(block, display=True)}</div>{number}</div>'
+        case Badge():
+            return f'<p class="verdict">{_cell(block)}</p>'
+        case Code():
+            return f"<pre>{escape(block.text)}</pre>"
+        case Items():
+            return f"<ul>{''.join(f'<li>{inline(text)}</li>' for text in block.texts)}</ul>"
+        case Answer():
+            entry = '<div><dt>{}</dt><dd>{}</dd><dd class="note">{}</dd></div>'
+            return f'<dl class="answer">{"".join(entry.format(*map(inline, row)) for row in block.rows)}</dl>'
+        case Grid():
+            return _table(block)
+        case Markup():
+            return block.html
+        case Group():
+            inner = fragment(block.blocks)
+            if block.summary:
+                return f'<details class="{block.kind}"><summary>{inline(block.summary)}</summary>\n{inner}</details>'
+            return f'<div class="{block.kind}">\n{inner}\n</div>'
+
+
+def _table(grid: Grid) -> str:
+    kinds = [' class="numeric"' if grid.numeric(place) else "" for place in range(len(grid.headers))]
+
+    def row(cells: Sequence[str | Math | Badge], tag: str) -> str:
+        inner = (f"<{tag}{kind}>{_cell(cell)}</{tag}>" for kind, cell in zip(kinds, cells, strict=True))
+        return f"<tr>{''.join(inner)}</tr>"
+
+    body = "\n".join(row(cells, "td") for cells in grid.rows)
+    return f'<div class="table"><table><thead>{row(grid.headers, "th")}</thead>\n<tbody>{body}</tbody></table></div>'

@@ -1,0 +1,84 @@
+"""Formulas and claims as blocks."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import sympy as sp
+
+from ...codegen import kernel
+from ...derive.claims import Claim
+from ...derive.errors import InputError
+from ...derive.formula import Formula
+from ...derive.text import to_latex, to_text
+from ...derive.text.arranging import arrange
+from ...derive.text.printing import Level, Printed, Printer
+from ...derive.text.writing import LatexPrinter, PlainPrinter
+from ..outcome import Worked
+from .blocks import Math
+from .figures import figure, with_unit
+
+
+def math_of(subject: Formula | Claim | sp.Basic) -> Math:
+    if isinstance(subject, Formula):
+        sides = (subject.left, subject.expr)
+        return Math(_chain(*map(to_text, sides)), _chain(*map(to_latex, sides)), subject.number)
+    return Math([to_text(subject)], _broken(to_latex(subject)))
+
+
+def _chain(first: str, *rest: str) -> list[str]:
+    return [first, *(f"= {side}" for side in rest)]
+
+
+def _broken(latex: str) -> list[str]:
+    """A claim's LaTeX, cut between relations and before each sign of one that stands outside all brackets."""
+    pieces, depth = [""], 0
+    for word in latex.split(" "):
+        if depth == 0 and (word in ("=", "<", ">", r"\le", r"\ge", r"\approx") or pieces[-1].endswith(r"\quad ")):
+            pieces.append("")
+        pieces[-1] += f"{word} "
+        depth += sum(map(word.count, ("{", r"\left", r"\begin"))) - sum(map(word.count, ("}", r"\right", r"\end")))
+    return [piece.strip() for piece in pieces]
+
+
+def _with_numbers(base: type[Printer], values: Mapping[sp.Symbol, float]) -> Any:
+    class Substituting(base):
+        def printed(self, tree: Any) -> Printed:
+            if not (isinstance(tree, sp.Symbol) and tree in values):
+                return super().printed(tree)
+            text, level = self.decimal(figure(values[tree]))
+            return (self.bracket(text), Level.ATOM) if values[tree] < 0 else (text, level)
+
+    return Substituting()  # pyright: ignore[reportAbstractUsage]
+
+
+def worked_value(worked: Worked) -> float:
+    formula, values = worked.formula, worked.values
+    try:
+        function = kernel(formula)
+        return float(function(*(values[arg] for arg in formula.args)))
+    except InputError:
+        # An integral or an endless sum has no kernel.
+        numbers = {key: sp.Integer(value) if key.is_integer else sp.Float(value, 30) for key, value in values.items()}
+        return float(formula.expr.subs(numbers).evalf(15))
+
+
+def worked_math(worked: Worked) -> Math:
+    """The formula, the formula with its numbers put in, and its value."""
+    formula, value = worked.formula, worked_value(worked)
+    general, tree = math_of(formula), arrange(formula.expr)
+    unit = formula.unit if formula.unit not in (None, "1") else ""
+    result = LatexPrinter().decimal(figure(value))[0].replace("∞", r"\infty") + (
+        rf" \; {unit_latex(unit)}" if unit else ""
+    )
+    text = _chain("", _with_numbers(PlainPrinter, worked.values)(tree), with_unit(value, unit))
+    latex = _chain("", _with_numbers(LatexPrinter, worked.values)(tree), result)
+    return Math([*general.text, *text[1:]], [*general.latex, *latex[1:]], formula.number)
+
+
+def unit_latex(unit: str) -> str:
+    plain = (
+        unit.replace(" ", "*").replace("degC", "°C").replace("%", r"\%").replace("°", r"{}^{\circ}").replace("*", r"\,")
+    )
+    raised = re.sub(r"\^(\([^)]*\)|-?[\w.]+)", lambda power: f"^{{{power[1].strip('()')}}}", plain)
+    return rf"\mathrm{{{raised}}}"

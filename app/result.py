@@ -1,0 +1,177 @@
+"""Running a case, and what its result shows."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from ..derive.errors import InputError, NoSolutionError
+from ..numeric.arrays import Progress
+from ..numeric.charts import Chart, Plottable
+from ..numeric.fitting import Estimate
+from .case import CaseFile, inputs_of, setting_text
+from .context import Context, no_progress
+from .document.blocks import Answer, Block, Grid, Group, Heading, Items, Paragraph, Prose, section
+from .document.figures import figure, interval, with_unit
+from .files import Source
+from .outcome import Outcome, Value, Worked
+from .presentable import Presentable, plain, provenance
+from .registry import Model
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Presentable, Plottable):
+    """A computed case. `result["life"]` is a key of its JSON."""
+
+    model: Model
+    file: CaseFile
+    case: BaseModel
+    outcome: Outcome
+    context: Context
+
+    @property
+    def title(self) -> str:
+        return self.file.keys.get("title") or self.model.title
+
+    @cached_property
+    def data(self) -> dict[str, Any]:  # pyright: ignore[reportIncompatibleMethodOverride]
+        tables = {
+            key: {"source": table.source, "rows": len(table), "columns": table.used, "notes": table.notes}
+            for key, table in self.context.tables.items()
+        }
+        notes = {"warnings": self.outcome.warnings, "assumptions": self.outcome.assumptions, "tables": tables}
+        return plain({"model": self.model.name, **self.outcome.data, **notes})
+
+    def __getitem__(self, key: str) -> Any:
+        return self.data[key]
+
+    def charts(self) -> Sequence[Chart]:
+        return self.outcome.charts()
+
+    def summary(self) -> list[Block]:
+        return [*self._answer(), *self._listings(2), *self._tables_read(2), *self._assumptions()]
+
+    def details(self) -> list[Block]:
+        citation = Paragraph(f"Method: {self.model.paper().citation}", "note")
+        return [
+            *self._answer(),
+            *self.inputs(),
+            *section("Formulas, with the numbers put in", worked_blocks(self.outcome.worked())),
+            *chart_blocks(self.charts()),
+            *section("Results in detail", self._listings(3)),
+            *(self._assumptions() or [Heading("Assumptions")]),
+            citation,
+            *provenance(self.command(), self.sources()),
+        ]
+
+    def command(self) -> list[str]:
+        settings = [word for pair in self.file.overrides for word in ("--set", setting_text(*pair))]
+        return ["run", self.file.source.name, *settings] if self.file.source else []
+
+    def sources(self) -> list[Source]:
+        return [*filter(None, [self.file.source]), *self.context.sources]
+
+    def inputs(self) -> list[Block]:
+        rows = [
+            (each.key, _input_text(each.value), each.unit, Prose(each.meaning + " (default)" * (not each.given)))
+            for each in inputs_of(self.case)
+        ]
+        return [Heading("Inputs"), Grid(("Key", "Value", "Unit", "Meaning"), rows), *self._tables_read(3)]
+
+    def _answer(self) -> list[Block]:
+        rows = [_answer_row(value) for value in self.outcome.answer]
+        return [
+            Heading(self.title, 1),
+            Answer(rows),
+            *(Paragraph(Prose(text), "warning") for text in self.outcome.warnings),
+        ]
+
+    def _listings(self, level: int) -> list[Block]:
+        blocks: list[Block] = []
+        for listing in self.outcome.listings:
+            rows = [[Prose(figure(cell)) for cell in row] for row in listing.rows]
+            blocks += [Heading(Prose(listing.title), level), Grid(list(map(Prose, listing.headers)), rows)]
+            blocks += [Paragraph(Prose(listing.note), "note")] * bool(listing.note)
+        return blocks
+
+    def _tables_read(self, level: int) -> list[Block]:
+        blocks: list[Block] = []
+        for table in self.context.tables.values():
+            runouts = int((~table.failed).sum())
+            size = f"{len(table)} values" + f", {runouts} of them run-outs" * bool(runouts)
+            used = [f"{role}: {where}" for role, where in table.used.items()]
+            blocks += [Heading(f"Read from {table.source}: {size}", level), Items([*used, *table.notes])]
+        return blocks
+
+    def _assumptions(self) -> list[Block]:
+        texts = list(map(Prose, self.outcome.assumptions))
+        return section("Assumptions", [Items(texts)] * bool(texts))
+
+
+def _answer_row(value: Value) -> tuple[str, str, str]:
+    shown, notes = value.value, [value.note]
+    if isinstance(shown, Estimate):
+        bounds = interval(shown)
+        shown, notes = shown.value, [bounds if bounds == "fixed" else f"interval {bounds}", value.note]
+    return Prose(value.label), Prose(with_unit(shown, value.unit)), Prose("; ".join(filter(None, notes)))
+
+
+def _input_text(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key} = {_input_text(each)}" for key, each in value.items())
+    if isinstance(value, list | tuple):
+        parts = [f"({_input_text(each)})" if isinstance(each, list | tuple) else _input_text(each) for each in value]
+        return ", ".join(parts[:40]) + f" and {len(parts) - 40} more" * (len(parts) > 40)
+    return figure(value, 12) if isinstance(value, int | float) else str(value)
+
+
+def worked_blocks(examples: Sequence[Worked]) -> list[Block]:
+    from .document.maths import worked_math
+
+    def caption(worked: Worked) -> Paragraph:
+        text = worked.note or worked.formula.meaning
+        return Paragraph(Prose(text[:1].upper() + text[1:] if text[:2].isascii() and text[:2].isalpha() else text))
+
+    return [Group("worked", [caption(worked), worked_math(worked)]) for worked in examples]
+
+
+def chart_blocks(charts: Sequence[Chart]) -> list[Block]:
+    from .document.html import chart_picture
+
+    return section("Plots", [Group("charts", [chart_picture(chart) for chart in charts])] * bool(charts))
+
+
+@contextmanager
+def naming_the_file(file: CaseFile) -> Iterator[None]:
+    where = f"{file.source.name}: " if file.source else ""
+    try:
+        yield
+    except InputError as error:
+        kind = NoSolutionError if isinstance(error, NoSolutionError) else InputError
+        raise kind(f"{where}{error}") from None
+    except ArithmeticError as error:
+        raise InputError(f"{where}these inputs lead beyond the range of floating-point numbers ({error})") from error
+
+
+def run_file(file: CaseFile, progress: Callable[[str], Progress] = no_progress) -> Result:
+    with naming_the_file(file):
+        model, case = file.validated()
+        context = Context(file.folder, progress)
+        return Result(model, file, case, model.case().run(case, context), context)
+
+
+def case_file(case: str | Path | Mapping[str, Any], settings: Mapping[str, Any] | None) -> CaseFile:
+    file = CaseFile(case) if isinstance(case, Mapping) else CaseFile.read(case)
+    with naming_the_file(file):
+        for key, value in (settings or {}).items():
+            file = file.with_value(key, value)
+    return file
+
+
+def run(case: str | Path | Mapping[str, Any], settings: Mapping[str, Any] | None = None) -> Result:
+    """Compute a case file, or a mapping with a case file's keys. `settings` overrides keys, as `--set` does."""
+    return run_file(case_file(case, settings))

@@ -1,0 +1,135 @@
+"""Where the header, the units and the data stand among a file's rows."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice, zip_longest
+
+from ...derive.errors import InputError
+from ..schema import TableSection
+from .columns import Column
+from .grids import COMMENT_MARKS, Cell, Grid, Row
+from .headers import Header, is_logarithm, is_units_row, match_columns
+from .numbers import is_number
+
+_RULE = re.compile(r"[-=_:+|* ]{3,}")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|Н/Д|[A-ZА-Я/0]+[!?]|#{3,})$")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`roles` gives the header of each column found; the data start after row `start`."""
+
+    grid: Grid
+    headers: Sequence[Header]
+    roles: dict[str, Header]
+    start: int
+    above: Sequence[Row] = ()
+
+
+def is_comment(cells: Sequence[Cell]) -> bool:
+    first = cells[0]
+    return isinstance(first, str) and first.startswith(COMMENT_MARKS) and not _SPREADSHEET_ERROR.match(first)
+
+
+def filled_rows(grid: Grid) -> Iterator[Row]:
+    """The rows that hold something, without the empty cells at their ends."""
+    for number, cells in grid.rows():
+        while cells and cells[-1] == "":
+            cells = cells[:-1]
+        if cells and not (isinstance(cells[-1], str) and all(_RULE.fullmatch(str(cell) or "---") for cell in cells)):
+            yield number, cells
+
+
+def find_layout(grid: Grid, columns: Sequence[Column], section: TableSection, key: str) -> Layout:
+    """Of the rows that could be the header, the one that names most of `columns`."""
+    sample = list(islice(filled_rows(grid), 200))
+    numeric = [place for place, (_, cells) in enumerate(sample) if any(map(is_number, cells))]
+    if not numeric:
+        raise InputError(f"{grid.name} holds no rows of numbers")
+    layouts: list[tuple[tuple[int, ...], Layout]] = []
+    errors: list[tuple[tuple[int, ...], InputError]] = []
+    for first, last, headers in _header_rows(sample, set(numeric)):
+        below = [sample[place] for place in numeric if place > last]
+        below = [row for row in below if not is_comment(row[1])] or below
+        if not below or (
+            layouts and any(layouts[0][1].start < sample[place][0] < sample[first][0] for place in numeric)
+        ):
+            continue
+        if not headers:
+            headers = [Header(place, "") for place in range(len(below[0][1]))]
+        try:
+            roles = _roles(headers, columns, section, key)
+            for number, cells in below:
+                check_width(grid, number, cells, len(headers))
+        except InputError as error:
+            errors.append(((len(headers) >= len(below[0][1]), last + 1 in numeric, -first), error))
+            continue
+        start = sample[last][0] if last >= 0 else -1
+        named = sum(bool(header.text) for header in roles.values())
+        commented = first >= 0 and is_comment(sample[first][1])
+        layouts.append(
+            ((named, not commented, last, -first), Layout(grid, headers, roles, start, sample[: max(first, 0)]))
+        )
+    if layouts:
+        return max(layouts, key=lambda found: found[0])[1]
+    error = max(errors, key=lambda found: found[0])[1] if errors else InputError("no header was found")
+    raise error if str(error).startswith(grid.name) else InputError(f"{grid.name}: {error}")
+
+
+def _header_rows(sample: Sequence[Row], numeric: set[int]) -> Iterator[tuple[int, int, list[Header]]]:
+    """The first and last row of each possible header, with its cells; no cells for a table without one."""
+    if all(is_comment(cells) for _, cells in sample[: min(numeric)]):
+        yield -1, -1, []
+    texts = {place: [str(cell) for cell in cells] for place, (_, cells) in enumerate(sample[:60])}
+    for place, cells in texts.items():
+        if place in numeric and not is_units_row(cells):
+            continue
+        if is_comment(cells):
+            bare = cells[0].lstrip("#/%! ")
+            cells = [bare, *cells[1:]] if bare or len(cells) == len(texts.get(place + 1, ())) else cells[1:]
+        yield place, place, [Header(index, text) for index, text in enumerate(cells)]
+        for other in (place + 1, place - 1):
+            if other in texts and is_units_row(texts[other]) and len(texts[other]) <= len(cells):
+                if other in numeric and not all(
+                    re.search("10|1e|1E", cell) for cell in texts[other] if is_number(cell)
+                ):
+                    continue
+                if other in numeric and all(is_number(cell) for cell in texts[other] if cell):
+                    continue
+                pairs = enumerate(zip_longest(cells, texts[other], fillvalue=""))
+                yield min(place, other), max(place, other), [Header(index, *pair) for index, pair in pairs]
+
+
+def _roles(headers: Sequence[Header], columns: Sequence[Column], section: TableSection, key: str) -> dict[str, Header]:
+    roles = match_columns(headers, columns, section.columns, section.units, key)
+    required = [column for column in columns if column.required]
+    if len(required) == len(headers) == 1 and not roles and not is_logarithm(headers[0]):
+        roles[required[0].role] = headers[0]
+    for column in required:
+        if column.role not in roles:
+            if not any(header.text for header in headers):
+                numbers = ", ".join(f"{each.role} = {place}" for place, each in enumerate(required, 1))
+                raise InputError(f"there is no header. Add one, or number the columns: {key}.columns = {{ {numbers} }}")
+            logarithms = "; logarithms are not read" if any(map(is_logarithm, headers)) else ""
+            raise InputError(
+                f"no column for the {column.role} among {', '.join(map(str, headers[:12]))}{logarithms}. "
+                f'Name it with {key}.columns.{column.role} = "its header"'
+            )
+    for column in columns:
+        if column.role in roles and column.role not in section.units:
+            try:
+                roles[column.role].unit(column)
+            except InputError as error:
+                mend = f'Give its unit with {key}.units.{column.role} = "{column.unit}", or another'
+                raise InputError(f"column {roles[column.role]}: {error}. {mend}") from None
+    return roles
+
+
+def check_width(grid: Grid, number: int, cells: Sequence[Cell], width: int) -> None:
+    """A cell too many shifts the others; so does one too few, where only spaces part them."""
+    if len(cells) > width and not is_comment(cells[width:]):
+        hint = "; if numbers hold commas, quote them or part the columns by semicolons" * (grid.separator == ",")
+        raise InputError(f"{grid.name}, row {number}: {len(cells)} cells under {width} headers{hint}")
+    if len(cells) < width and grid.separator in (" ", "  ") and (len(cells) < width - 1 or not is_number(cells[-1])):
+        raise InputError(f"{grid.name}, row {number}: {len(cells)} cells under {width} headers; one is missing")

@@ -1,0 +1,111 @@
+"""Cells as numbers, whatever their decimal mark and thousands separators."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...derive.errors import InputError
+from ...numeric.arrays import Array, Flags
+from ..units import SUPERSCRIPTS, usual_unit
+from .grids import Cell
+
+_NUMBER = re.compile(
+    r"""(?:'|=")?(?P<beyond>(?:>=?|≥)\s*)?(?P<sign>[-+]?)\s*
+    (?: 10(?:\^|\*\*)(?P<bare_power>[-+]?\d+)
+      | (?P<digits>\d{1,3}(?:[\s'’_]\d{3})+(?:[.,]\d*)?|\d[\d.,]*|[.,]\d+)
+        (?:(?:[eEdDеЕ]|\s*[x×*·х]\s*10(?:\^|\*\*))(?P<power>[-+]?\d+))? )
+    (?P<plus>\+?)"?\s*(?P<unit>[^\d\s.,#].*?)??(?:\s*\#.*)?""",
+    re.VERBOSE,
+)
+_PLAIN_COLUMN = re.compile(r"[-+0-9.eE\n]*")
+_EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = {
+    ".": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:,\d{2,3})*,\d{3})(?:\.\d*)?"),
+    ",": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:\.\d{3})+)(?:,\d*)?"),
+}
+
+
+class CellError(InputError):
+    """A bad cell, by its place in its column. The reader adds the file, the row and the header."""
+
+    def __init__(self, place: int, problem: str) -> None:
+        super().__init__(problem)
+        self.place = place
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """`beyond` marks values written as ">1e7". `units` holds, by place, those that cells carry themselves."""
+
+    values: Array
+    beyond: Flags
+    units: dict[int, str]
+
+
+def _match(cell: str) -> re.Match[str] | None:
+    if not cell.isascii():
+        cell = re.sub("(?<=10)[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda power: "^" + power[0].translate(SUPERSCRIPTS), cell)
+    found = _NUMBER.fullmatch(cell.replace("−", "-").replace("–", "-")) if len(cell) < 200 else None
+    return found if found and (not found["unit"] or usual_unit(found["unit"])) else None
+
+
+def is_number(cell: Cell) -> bool:
+    return isinstance(cell, float) or _match(cell) is not None
+
+
+def decimal_marks(cells: Iterable[Cell]) -> set[str]:
+    """The decimal marks that these cells show beyond doubt: 1.5 and 1,234,567 show a point; 1,234 shows nothing."""
+    marks: set[str] = set()
+    shapes = {cell.translate(_SHAPES) for cell in cells if isinstance(cell, str)}
+    for found in filter(None, map(_match, shapes)):
+        readings = _readings(found)
+        marks.update(readings if len(readings) == 1 else ())
+    return marks
+
+
+# Only the zeros and the marks of a number bear on its decimal mark, so a long column has few shapes.
+_SHAPES = str.maketrans("23456789", "11111111")
+
+
+def _readings(found: re.Match[str]) -> list[str]:
+    """The decimal marks under which the digits make a number."""
+    digits = found["digits"] or "1"
+    if found["power"] and _EITHER.fullmatch(digits):
+        return [digits[-4]]
+    return [mark for mark, form in _GROUPED.items() if form.fullmatch(re.sub(r"[\s'’_]", "", digits))]
+
+
+def read_numbers(cells: Sequence[Cell], marks: set[str], *, firm: bool, key: str) -> Numbers:
+    """`marks` settles cells like 1,234 if it holds one mark. If it is `firm`, the other mark is an error."""
+    beyond = np.zeros(len(cells), dtype=bool)
+    if marks == {"."} and _PLAIN_COLUMN.fullmatch("\n".join(map(str, cells))):
+        try:
+            return Numbers(np.array(cells, dtype=float), beyond, {})
+        except ValueError:
+            pass  # The loop below names the cell.
+    values, units = np.empty(len(cells)), {}
+    for place, cell in enumerate(cells):
+        if isinstance(cell, float):
+            values[place] = cell
+            continue
+        found = _match(cell)
+        readings = _readings(found) if found else []
+        if firm or len(readings) > 1:
+            readings = [mark for mark in readings if mark in marks] if marks else readings
+        if not found or not readings:
+            raise CellError(place, f"{cell[:40]!r} is not a number" if cell else "the cell is empty")
+        digits = found["digits"] or "1"
+        if len(readings) > 1 and _EITHER.fullmatch(digits):
+            raise CellError(
+                place,
+                f"{digits} is ambiguous: it may be {re.sub('[.,]', '', digits)} or {digits.replace(',', '.')}. "
+                f'Name the decimal mark with {key}.decimal = "." or ","',
+            )
+        plain = re.sub(rf"[^\d{readings[0]}]", "", digits).replace(",", ".")
+        values[place] = float(f"{found['sign']}{plain}e{found['power'] or found['bare_power'] or 0}")
+        beyond[place] = bool(found["beyond"] or found["plus"])
+        if found["unit"]:
+            units[place] = found["unit"]
+    return Numbers(values, beyond, units)

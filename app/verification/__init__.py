@@ -1,0 +1,1 @@
+"""Verifying the five papers and users' own derivations, and showing the verdicts."""

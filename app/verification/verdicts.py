@@ -1,0 +1,83 @@
+"""One claim's verdict, as JSON and as blocks."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+from ...derive.claims import Claim
+from ...derive.symbols import by_name, domain_of
+from ...derive.text import WrittenClaim, to_text
+from ...derive.verdicts import Check, Verdict
+from ..document.blocks import Badge, Block, Code, Paragraph
+from ..document.maths import math_of
+
+
+def count_verdicts(checks: Iterable[Check]) -> dict[str, int]:
+    counts = Counter(check.verdict for check in checks)
+    return {verdict.value: counts[verdict] for verdict in Verdict}
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def tally(checks: Iterable[Check]) -> str:
+    counts = count_verdicts(checks)
+    return f"{counted(sum(counts.values()), 'claim')}: {', '.join(f'{n} {word}' for word, n in counts.items())}."
+
+
+def conditions(claim: Claim) -> list[str]:
+    """The domains of a claim's symbols, and its further assumptions."""
+    sides = [side for link in claim.relations for side in (link.left, link.right)]
+    by_domain: dict[str, list[str]] = {}
+    for symbol in by_name(set().union(*(side.free_symbols for side in sides))):
+        domain = str(domain_of(symbol))
+        words = {"(-oo, oo)": "real", "(0, oo)": "> 0", "[0, oo)": ">= 0", "integer in (-oo, oo)": "integer"}
+        by_domain.setdefault(words.get(domain, domain if domain[0] == "i" else f"in {domain}"), []).append(symbol.name)
+    assumed = [to_text(condition, written=isinstance(claim, WrittenClaim)) for condition in claim.assume]
+    return [*(f"{', '.join(names)} {domain}" for domain, names in by_domain.items()), *assumed]
+
+
+def check_data(check: Check) -> dict[str, Any]:
+    return {
+        "label": check.claim.label,
+        "verdict": check.verdict.value,
+        "kind": check.claim.kind,
+        "statement": to_text(check.claim),
+        "assumptions": conditions(check.claim),
+        "reason": check.reason,
+        "link": check.link,
+        "counterexample": check.counterexample,
+        "holds_if": check.holds_if,
+        "repairs": [{"edit": each.edit, "text": each.text, "verdict": each.verdict.value} for each in check.repairs],
+    }
+
+
+def verdict_badge(check: Check) -> Badge:
+    return Badge(check.verdict.value, str(check.counterexample or check.reason))
+
+
+def check_blocks(check: Check) -> list[Block]:
+    """A user's claim as it was read, its verdict, and for a refuted one all that helps to mend it."""
+    claim = check.claim
+    blocks: list[Block] = [math_of(claim)]
+    if claim.kind != "dimensions" and (given := conditions(claim)):
+        blocks.append(Paragraph(f"for {'; '.join(given)}", "aside"))
+    if check.link is not None and len(claim.relations) > 1:
+        link = type(claim)(claim.label, claim.kind, (claim.relations[check.link - 1],))
+        blocks += [Badge(check.verdict.value, f"link {check.link} of {len(claim.relations)}"), math_of(link)]
+        blocks += [] if check.counterexample else [Paragraph(check.reason, "aside")]
+    else:
+        blocks.append(Badge(check.verdict.value, check.reason))
+    if check.counterexample:
+        blocks.append(Paragraph(f"Counterexample: {check.counterexample}.", "aside"))
+    if check.holds_if:
+        blocks.append(Paragraph(f"It holds if {check.holds_if}.", "aside"))
+    for place, repair in enumerate(check.repairs, 1):
+        blocks += [Paragraph(f"Repair {place} ({repair.verdict.value}): {repair.edit}", "aside"), math_of(repair.claim)]
+    return blocks
+
+
+def source_block(source: str) -> Code:
+    text = " ".join(source.split())
+    return Code(text if len(text) <= 300 else f"{text[:300]} ...")
