@@ -45,7 +45,8 @@ def is_numeric(exercise: Exercise) -> bool:
 
 def question_blocks(number: int, exercise: Exercise, *, level: int) -> list[Block]:
     if is_numeric(exercise):
-        form = f"Answer with a number{f' in {exercise.unit}' if exercise.unit else ''}, to {figure(100 * exercise.tolerance)} %."
+        unit = f" in {exercise.unit}" if exercise.unit else ""
+        form = f"Answer with a number{unit}, to {figure(100 * exercise.tolerance)} %."
     else:
         names = ", ".join(symbol.name for symbol in usable_symbols(exercise))
         form = f"Answer with a formula in {names}." if names else "Answer with an exact expression."

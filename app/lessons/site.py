@@ -154,7 +154,8 @@ def _exercises(model: Model, lesson: Lesson) -> list[Block]:
         if is_numeric(exercise):
             blocks.append(
                 Markup(
-                    f'<form class="attempt" data-answer="{float(exercise.answer)!r}" data-tolerance="{exercise.tolerance}">'
+                    f'<form class="attempt" data-answer="{float(exercise.answer)!r}" '
+                    f'data-tolerance="{exercise.tolerance}">'
                     f'<label>Your answer <input size="12" autocomplete="off"> {escape(exercise.unit)}</label> '
                     "<button>Check</button> <output></output></form>"
                 )

@@ -100,7 +100,7 @@ class Verification(Presentable):
                 for each in papers
             ]
             state = (
-                "Every verdict is the recorded one. The refuted claims are the misprints, and what the caveats warn against."
+                "Every verdict is the recorded one. What is refuted is a misprint, or what a caveat warns against."
                 if all(each.ok for each in papers)
                 else "Some verdicts differ from the record: see the lines marked changed."
             )
