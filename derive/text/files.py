@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -12,10 +13,12 @@ import sympy as sp
 from ..claims import Claim, Relation
 from ..errors import InputError
 from ..formula import Formula
+from ..problems import ODE, System
 from ..symbols import by_name
 from . import tables
 from .declarations import Assumed, Declaration, Described, gather, name_of, naming, split
 from .matrices import is_matrix
+from .problems import read_ode, read_system
 from .reading import parse, parse_claim
 from .scope import Resolver, Scope
 from .tree import WrittenClaim, evaluate
@@ -46,8 +49,9 @@ class DerivationFile:
     claims: tuple[Claim, ...]
     reasons: Mapping[str, str] = field(default_factory=dict)
     skipped: tuple[Skipped, ...] = ()
-    systems: tuple[Any, ...] = ()
-    odes: tuple[Any, ...] = ()
+    defined: tuple[Skipped, ...] = ()
+    systems: tuple[System, ...] = ()
+    odes: tuple[ODE, ...] = ()
 
     @property
     def undeclared(self) -> tuple[str, ...]:
@@ -94,7 +98,21 @@ def read_derivation_file(text: str, scope: Scope | None = None) -> DerivationFil
             if "reason" in entry:
                 reasons[label] = tables.text(entry["reason"], "reason")
     title = tables.text(content.get("title", ""), "title")
-    return DerivationFile(title, scope, (*claims.values(), *unit_claims(scope)), reasons)
+    systems, odes = _problems(content, "system", read_system, scope), _problems(content, "ode", read_ode, scope)
+    names = [*scope.definitions, *(problem.name for problem in (*systems, *odes))]
+    if twice := next((name for name, count in Counter(names).items() if count > 1), None):
+        raise InputError(f"the name '{twice}' is given twice; each definition, system and ode needs its own")
+    return DerivationFile(title, scope, (*claims.values(), *unit_claims(scope)), reasons, systems=systems, odes=odes)
+
+
+def _problems(content: Mapping[str, Any], kind: str, read: Callable[..., Any], scope: Scope) -> tuple[Any, ...]:
+    found, entries = [], tables.entries(content.get(kind, []), kind)
+    for number, entry in enumerate(entries, 1):
+        unnamed = f"{kind}_{number}" if entries[1:] else kind
+        name = tables.text(tables.table(entry, f"{kind} {number}").get("name", unnamed), f"the name of {kind} {number}")
+        with naming(f"[[{kind}]] {name}"):
+            found.append(read(entry, name, scope))
+    return tuple(found)
 
 
 def unit_claims(scope: Scope) -> Iterator[Claim]:
