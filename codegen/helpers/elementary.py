@@ -1,0 +1,104 @@
+"""The primitives as Python functions on nodes, and the small helpers made from them."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+from ..graph import Helper, Node, Operand, apply, number
+
+sqrt, exp, expm1, log, log1p = (partial(apply, name) for name in ("sqrt", "exp", "expm1", "log", "log1p"))
+sin, cos, floor, power = (partial(apply, name) for name in ("sin", "cos", "floor", "pow"))
+select, rescue, equal, unequal = (partial(apply, name) for name in ("select", "rescue", "eq", "ne"))
+
+
+def polynomial(x: Node, coefficients: Sequence[float]) -> Node:
+    """By Horner's rule. The constant comes first."""
+    total = number(coefficients[-1])
+    for coefficient in reversed(coefficients[:-1]):
+        total = apply("muladd", total, x, coefficient)
+    return total
+
+
+def whole_power(base: Node, exponent: int) -> Node:
+    """By repeated squaring, for an exponent of 1 or more."""
+    if exponent == 1:
+        return base
+    half = whole_power(base, exponent // 2)
+    return half * half * base if exponent % 2 else half * half
+
+
+def is_whole(x: Node) -> Node:
+    return equal(x, floor(x))
+
+
+def is_finite(x: Node) -> Node:
+    return abs(x) < math.inf
+
+
+def nearest_whole(x: Operand) -> Node:
+    return floor(number(x) + 0.5)
+
+
+@Helper
+def maximum(a: Node, b: Node) -> Node:
+    """The greater of a and b, or NaN if either is."""
+    return select((a > b) | unequal(a, a), a, b)
+
+
+@Helper
+def minimum(a: Node, b: Node) -> Node:
+    """The lesser of a and b, or NaN if either is."""
+    return select((a < b) | unequal(a, a), a, b)
+
+
+@Helper
+def signum(x: Node) -> Node:
+    """The sign of x: -1, 0 or 1."""
+    return select(x > 0, 1, select(x < 0, -1, x))
+
+
+@Helper
+def heaviside(x: Node, at_zero: Node) -> Node:
+    """The unit step."""
+    return select(x > 0, 1, select(x < 0, 0, select(equal(x, 0), at_zero, x)))
+
+
+@Helper
+def modulo(a: Node, b: Node) -> Node:
+    """The remainder of a / b, with the sign of b."""
+    rest = apply("fmod", a, b)
+    return select(((rest < 0) & (b > 0)) | ((rest > 0) & (b < 0)), rest + b, rest)
+
+
+@Helper
+def hypot(a: Node, b: Node) -> Node:
+    """sqrt(a^2 + b^2), even where the squares would overflow or underflow."""
+    larger = maximum(abs(a), abs(b))
+    ratio = minimum(abs(a), abs(b)) / larger
+    return select(ratio <= 1, larger * sqrt(1 + ratio * ratio), larger)
+
+
+@Helper
+def cardinal_sine(x: Node) -> Node:
+    """sin(x)/x, and 1 at 0."""
+    return select(equal(x, 0), 1, sin(x) / x)
+
+
+@Helper
+def sin_pi(x: Node) -> Node:
+    """sin(pi x), accurate near every whole number."""
+    whole = nearest_whole(x)
+    sine = sin(math.pi * (x - whole))
+    return select(is_whole(0.5 * whole), sine, -sine)
+
+
+@Helper
+def log1p_exp(x: Node) -> Node:
+    """log(1 + exp(x)), without overflow."""
+    return select(x > 0, x, 0) + log1p(exp(-abs(x)))
+
+
+@Helper
+def log1m_exp(x: Node) -> Node:
+    """log(1 - exp(x)), accurate for every x < 0."""
+    return select(x > -math.log(2), log(-expm1(x)), log1p(-exp(x)))

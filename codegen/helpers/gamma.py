@@ -1,0 +1,159 @@
+"""The gamma function and its relatives."""
+
+import math
+
+from ..graph import ONE, ZERO, Helper, Node
+from . import coefficients
+from .elementary import (
+    exp,
+    is_whole,
+    log,
+    log1p,
+    maximum,
+    minimum,
+    nearest_whole,
+    polynomial,
+    power,
+    rescue,
+    select,
+    sin_pi,
+)
+
+_LARGE = 10  # From here up, the asymptotic series below are good to a rounding error.
+_BERNOULLI = {2: 1 / 6, 4: -1 / 30, 6: 1 / 42, 8: -1 / 30, 10: 5 / 66, 12: -691 / 2730, 14: 7 / 6, 16: -3617 / 510}
+_LOG_ROOT_TWO_PI = 0.9189385332046728
+
+
+@Helper
+def stirling_tail(x: Node) -> Node:
+    """What Stirling's formula leaves out of log(gamma(x)), for x >= 10."""
+    inverse = 1 / x
+    return inverse * polynomial(inverse * inverse, [b / (n * (n - 1)) for n, b in _BERNOULLI.items()])
+
+
+@Helper
+def log_gamma_near_two(t: Node) -> Node:
+    """log(gamma(2 + t)), for |t| <= 1/2."""
+    return t * polynomial(2 * t, coefficients.LOG_GAMMA)
+
+
+def _reduced(x: Node) -> tuple[Node, Node]:
+    """For 0 < x < 10: log(gamma(y)), where y is near 2 and x - y is whole, and the factors between the two."""
+    product = ONE
+    for step in range(1, _LARGE - 1):
+        product = product * select(x >= step + 1.5, x - step, 1)
+    return log_gamma_near_two(x - nearest_whole(x)), select(x < 0.5, x * (x + 1), select(x < 1.5, x, product))
+
+
+@Helper
+def positive_gamma(x: Node) -> Node:
+    """gamma(x), for x >= 0."""
+    logarithm, factors = _reduced(x)
+    small = exp(logarithm) * select(x < 1.5, 1 / factors, factors)
+    half = power(x, 0.5 * x - 0.25)
+    large = half * exp(-x) * half * exp(_LOG_ROOT_TWO_PI + stirling_tail(x))
+    large = select(is_whole(x) & (x < 18), nearest_whole(large), large)
+    return rescue(x < _LARGE, small, select(x > 172, math.inf, large))
+
+
+@Helper
+def gamma_function(x: Node) -> Node:
+    """The gamma function."""
+    value = positive_gamma(abs(x))
+    return rescue(x >= 0, value, select(is_whole(x), math.nan, -math.pi / (x * value * sin_pi(x))))
+
+
+@Helper
+def log_abs_gamma(x: Node) -> Node:
+    """log|gamma(x)|."""
+    size = abs(x)
+    logarithm, factors = _reduced(size)
+    shift = log(select(size < _LARGE, factors, size))
+    large = (size - 0.5) * (shift - 1) + (_LOG_ROOT_TWO_PI - 0.5 + stirling_tail(size))
+    value = select(size < _LARGE, logarithm + select(size < 1.5, -shift, shift), large)
+    return rescue(x >= 0, value, math.log(math.pi) - log(size) - log(abs(sin_pi(x))) - value)
+
+
+@Helper
+def gamma_sign(x: Node) -> Node:
+    """The sign of gamma(x), or NaN at a pole below 0."""
+    return rescue(x >= 0, 1, sin_pi(x) / abs(sin_pi(x)))
+
+
+@Helper
+def log_gamma(x: Node) -> Node:
+    """log(gamma(x)), for x >= 0."""
+    return select(x < 0, math.nan, log_abs_gamma(x))
+
+
+@Helper
+def log_gamma_1p(t: Node) -> Node:
+    """log(gamma(1 + t)), accurate for small t."""
+    return rescue(abs(t) <= 0.5, log_gamma_near_two(t) - log1p(t), log_gamma(1 + t))
+
+
+@Helper
+def log_gamma_ratio(a: Node, b: Node, gap: Node) -> Node:
+    """log|gamma(a)/gamma(b)|, where gap = a - b. It is accurate where a and b are large and close."""
+    low, high, size = minimum(a, b), maximum(a, b), abs(gap)
+    rise = (low - 0.5) * log1p(size / low) + size * (log(high) - 1) + (stirling_tail(high) - stirling_tail(low))
+    return select(low >= _LARGE, select(gap < 0, -rise, rise), log_abs_gamma(a) - log_abs_gamma(b))
+
+
+@Helper
+def log_abs_beta(a: Node, b: Node) -> Node:
+    """log|gamma(a) gamma(b)/gamma(a + b)|."""
+    low, high = minimum(a, b), maximum(a, b)
+    return log_abs_gamma(low) - log_gamma_ratio(a + b, high, low)
+
+
+@Helper
+def beta_function(a: Node, b: Node) -> Node:
+    """Euler's beta function."""
+    size = exp(log_abs_beta(a, b))
+    return gamma_sign(a) * gamma_sign(b) * select(_is_pole(a + b), 0, gamma_sign(a + b) * size)
+
+
+def _is_pole(x: Node) -> Node:
+    return (x <= 0) & is_whole(x)
+
+
+@Helper
+def binomial_coefficient(n: Node, k: Node) -> Node:
+    """The number of ways to choose k of n, continued to all real numbers."""
+    # For a negative n and a whole k, C(n, k) = (-1)^k C(k - n - 1, k).
+    mirrored = (n < 0) & is_whole(k)
+    top = select(mirrored, k - n - 1, n)
+    rest = select(mirrored, -n, n - k + 1)
+    low, high = minimum(k + 1, rest), maximum(k + 1, rest)
+    size = exp(log_gamma_ratio(top + 1, high, low - 1) - log_abs_gamma(low))
+    sign = gamma_sign(top + 1) * gamma_sign(k + 1) * gamma_sign(rest) * select(mirrored & ~is_whole(0.5 * k), -1, 1)
+    value = sign * select(is_whole(n) & is_whole(k), nearest_whole(size), size)
+    return select(_is_pole(k + 1) | _is_pole(rest), 0, value)
+
+
+def _shifted(x: Node, order: int) -> tuple[Node, Node]:
+    """x + 10, and the sum of the inverse powers of x, x + 1, ..., x + 9."""
+    total = ZERO
+    for step in reversed(range(_LARGE)):
+        total = total + 1 / ((x + step) if order == 1 else (x + step) * (x + step))
+    return x + _LARGE, total
+
+
+@Helper
+def digamma(x: Node) -> Node:
+    """The derivative of log(gamma(x))."""
+    far, steps = _shifted(select(x < 0, 1 - x, x), 1)
+    square = 1 / (far * far)
+    value = log(far) - 0.5 / far - square * polynomial(square, [b / n for n, b in _BERNOULLI.items()]) - steps
+    reflection = math.pi * sin_pi(0.5 - (x - nearest_whole(x))) / sin_pi(x - nearest_whole(x))
+    return rescue(x >= 0, value, select(is_whole(x), math.nan, value - reflection))
+
+
+@Helper
+def trigamma(x: Node) -> Node:
+    """The second derivative of log(gamma(x))."""
+    far, steps = _shifted(select(x < 0, 1 - x, x), 2)
+    square = 1 / (far * far)
+    value = polynomial(square, [1, *_BERNOULLI.values()]) / far + 0.5 * square + steps
+    return rescue(x >= 0, value, math.pi**2 / (sin_pi(x) * sin_pi(x)) - value)
