@@ -36,3 +36,14 @@ class Context:
             self.sources.append(data)
         self.tables[key] = read_columns(data, columns, section, key=key, counted=counted)
         return self.tables[key]
+
+    def lives(self, key: str, section: TableSection, *choices: Column) -> tuple[Table, Column]:
+        """A table of lives that may be in any of `choices`, such as hours or cycles, and the first that fits."""
+        errors: list[InputError] = []
+        for column in choices:
+            try:
+                return self.table(key, section, column), column
+            except InputError as error:
+                errors.append(error)
+        # A reading that got as far as a bad cell had found the right column.
+        raise next((error for error in errors if ", row " in str(error)), errors[0])

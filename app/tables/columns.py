@@ -15,7 +15,8 @@ class Column:
 
     `names` are its usual headers in lower case, the most telling first; a trailing * stands for any ending.
     Failing a name, the only column whose unit fits is taken. A `life` may be a run-out: by an event
-    column, or written as ">1e7". A `cyclic` stress must say whether it is a range.
+    column, or written as ">1e7". A `cyclic` stress must say whether it is a range. A `label` holds any text,
+    and comes back as codes 0, 1, 2 and so on, in the order in which the labels first stand.
     """
 
     role: str
@@ -25,6 +26,7 @@ class Column:
     sign: Literal["positive", "nonnegative", "any"] = "positive"
     life: bool = False
     cyclic: bool = False
+    label: bool = False
 
 
 _STRESS_NAMES = ("stress*", "sigma*", "σ*", "напряжен*", "s", "load", "нагрузк*")

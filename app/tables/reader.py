@@ -126,7 +126,11 @@ class _Reading:
     def table(self, columns: Sequence[Column], counted: bool) -> Table:
         values, beyond = {}, np.zeros(len(self.rows), dtype=bool)
         for column in columns:
-            if header := self.layout.roles.get(column.role):
+            header = self.layout.roles.get(column.role)
+            if header and column.label:
+                with self._in(header):
+                    values[column.role] = self._codes(header, column)
+            elif header:
                 with self._in(header):
                     numbers = self._numbers(header)
                     values[column.role] = self._converted(numbers, header, column)
@@ -141,6 +145,14 @@ class _Reading:
 
     def _spare(self) -> Mapping[Header, Sequence[Cell]]:
         return {header: cells for header, cells in self.cells.items() if header not in self.taken}
+
+    def _codes(self, header: Header, column: Column) -> Array:
+        labels = [f"{cell:g}" if isinstance(cell, float) else cell.lower() for cell in self.cells[header]]
+        if "" in labels:
+            raise CellError(labels.index(""), "the cell is empty")
+        codes = {label: code for code, label in enumerate(dict.fromkeys(labels))}
+        self.used[column.role] = f"column {header}"
+        return np.array([codes[label] for label in labels], dtype=float)
 
     def _numbers(self, header: Header) -> Numbers:
         cells, given = self.cells[header], self.section.decimal
