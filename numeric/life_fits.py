@@ -72,8 +72,7 @@ class LawFit:
     estimates: Mapping[str, Estimate]
     log_likelihood: float
     chi_square: ChiSquare
-    # A positive quantity of the law, such as its median, with its delta-method interval.
-    interval: Callable[[Callable[[Any], float]], Estimate]
+    mean: Estimate
 
     @property
     def aic(self) -> float:
@@ -106,11 +105,7 @@ def fit_law(name: str, lives: ArrayLike, failed: ArrayLike | None = None, *, con
         {key: peak.profile(index, confidence, coordinates[index]) for index, key in enumerate(names)},
         peak.log_likelihood,
         chi_square(law, values, flags, parameters=2),
-        lambda quantity: (
-            peak.wald(lambda point: math.log(quantity(law_at(point))), confidence, np.exp)
-            if name != "normal"
-            else peak.wald(lambda point: quantity(law_at(point)), confidence)
-        ),
+        peak.wald(lambda point: math.log(law_at(point).mean()), confidence, np.exp),
     )
 
 
