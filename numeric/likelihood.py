@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +17,14 @@ Objective = Callable[[Array], float]
 
 # Parameters are of order 1, so a standard error beyond this is a ridge that runs to infinity, not a peak.
 _FLAT = 1e3
+
+
+class NoPeakError(NoSolutionError):
+    """The likelihood has no finite optimum. `point` is where the search ended, from which a model can tell why."""
+
+    def __init__(self, message: str, point: ArrayLike = ()) -> None:
+        super().__init__(message)
+        self.point = np.asarray(point, dtype=float)
 
 
 def censored_log_likelihood(
@@ -71,26 +80,39 @@ class Optimum:
         order = [index, *(other for other in range(len(self.point)) if other != index)]
         # In these axes the first coordinate alone moves the parameter, and the peak is round.
         axes = np.linalg.cholesky(self.covariance[np.ix_(order, order)])[np.argsort(order)]
-        others = np.zeros(len(order) - 1)
+        crests = {0.0: np.zeros(len(order) - 1)}
 
+        @cache
         def excess(distance: float) -> float:
-            nonlocal others
-
             def held(rest: Array) -> float:
                 return self.objective(self.point + axes @ np.concatenate(([distance], rest)))
 
-            others = _climb(held, max((others, 0 * others), key=held)) if others.size else others
-            drop = min(max(self.log_likelihood - held(others), 0), 1e6)
+            nearest = min(crests, key=lambda known: abs(known - distance))
+            stretch = distance / nearest if nearest else 0.0
+            start = max((crests[nearest] * share for share in (1, stretch, stretch**2, 0)), key=held)
+            crests[distance] = _climb(held, start, 1e-3) if distance else start
+            drop = min(max(self.log_likelihood - held(crests[distance]), 0), 1e6)
             # Rounded so that the root search stops at the optimiser's accuracy.
-            return round(math.sqrt(2 * drop) - abs(quantile), 7)
+            return round(math.sqrt(2 * drop) - abs(quantile), 5)
 
         near = 0.0
-        for far in quantile * 1.2 * 2.0 ** np.arange(7):
+        for far in quantile * 1.1 * 2.0 ** np.arange(8):
             if excess(far) >= 0:
-                distance = root_between(excess, near, far, what="the confidence interval")
+                distance = root_between(excess, near, far, what="the confidence interval", tolerance=1e-6)
                 return self.point[index] + axes[index, 0] * distance
             near = far
         return math.copysign(math.inf, quantile)
+
+
+def highest(log_likelihood: Objective, starts: Iterable[ArrayLike]) -> tuple[Array, float]:
+    """The highest point reached from `starts`, and its height. It may lie on a ridge: `maximize` confirms a peak."""
+    objective = _guarded(log_likelihood)
+    points = (np.asarray(start, dtype=float) for start in starts)
+    usable = [start for start in points if objective(start) > -math.inf]
+    if not usable:
+        raise NoSolutionError("the fit cannot start: the data have no likelihood under any first guess")
+    point = max((_climb(objective, start, 1e-4) for start in usable), key=objective)
+    return point, objective(point)
 
 
 def maximize(log_likelihood: Objective, starts: Iterable[ArrayLike], names: Sequence[str]) -> Optimum:
@@ -98,16 +120,8 @@ def maximize(log_likelihood: Objective, starts: Iterable[ArrayLike], names: Sequ
 
     Parameters must be unbounded, of order 1 and free of units: logarithms of ratios to the data's own scale.
     """
-
-    def objective(point: Array) -> float:
-        with np.errstate(all="ignore"):
-            value = float(log_likelihood(point))
-        return value if math.isfinite(value) else -math.inf
-
-    usable = [start for start in map(np.asarray, starts) if objective(start) > -math.inf]
-    if not usable:
-        raise NoSolutionError("the fit cannot start: the data have no likelihood under any first guess")
-    point = max((_climb(objective, start) for start in usable), key=objective)
+    objective = _guarded(log_likelihood)
+    point, _ = highest(log_likelihood, starts)
     axes = np.eye(len(point)) * 0.02
     for _ in range(30):
         slope, curvature = _derivatives(objective, point, axes)
@@ -122,21 +136,48 @@ def maximize(log_likelihood: Objective, starts: Iterable[ArrayLike], names: Sequ
             break
         if np.abs(sharpness - 1).max() < 0.05 and slope @ slope < 1e-9:
             point = point + axes @ slope
+            # On a ridge that levels out, wide differences can mimic a peak; a true one falls on both sides.
+            around = max(objective(point + step) for step in 0.01 * np.r_[axes.T, -axes.T])
+            if around > objective(point) - 1e-5:
+                break
             return Optimum(point, objective(point), axes @ axes.T, objective)
         point = max((point + share * axes @ slope for share in (1, 0.3, 0.03, 0)), key=objective)
-    loosest = names[int(np.linalg.norm(axes, axis=1).argmax())]
-    raise NoSolutionError(f"the fit does not converge: these data give {loosest} no finite optimum")
+    loosest = names[int((np.linalg.norm(axes, axis=1) + np.abs(point)).argmax())]
+    raise NoPeakError(f"the fit does not converge: these data give {loosest} no finite optimum", point)
 
 
-def _climb(objective: Objective, start: Array) -> Array:
+def _guarded(log_likelihood: Objective) -> Objective:
+    """A search may stray where the model overflows; such a point has no likelihood."""
+
+    def objective(point: Array) -> float:
+        try:
+            with np.errstate(all="ignore"):
+                value = float(log_likelihood(point))
+        except ArithmeticError:
+            return -math.inf
+        return value if math.isfinite(value) else -math.inf
+
+    return objective
+
+
+def _climb(objective: Objective, start: Array, flat: float) -> Array:
+    """Uphill from `start`, until no slope exceeds `flat`."""
     from scipy.optimize import minimize
+
+    if not start.size:
+        return start
+    steps = np.eye(len(start)) * 1e-5
 
     def cost(point: Array) -> float:
         return min(-objective(point), 1e30)
 
+    def slope(point: Array) -> Array:
+        return np.array([cost(point + step) - cost(point - step) for step in steps]) / 2e-5
+
     with np.errstate(all="ignore"):
-        found = minimize(cost, start, method="BFGS", jac="3-point", options={"gtol": 1e-5, "maxiter": 300})
-        if not found.success and np.abs(found.jac).max() > 1e-2:
+        found = minimize(cost, start, method="BFGS", jac=slope, options={"gtol": flat, "maxiter": 300})
+        # Rounding leaves a slope in proportion to the sum itself; beyond that, the line search met a cliff or a kink.
+        if not found.success and np.abs(found.jac).max() > 1e-2 + 1e-5 * abs(found.fun):
             found = minimize(cost, found.x, method="Nelder-Mead", options={"xatol": 1e-6, "fatol": 1e-9})
     return found.x
 

@@ -10,14 +10,16 @@ from ..derive.errors import NoSolutionError
 from .arrays import Array
 
 
-def root_between(function: Callable[[float], float], low: float, high: float, *, what: str) -> float:
-    """The root of `function` between two points where its signs differ, to full precision."""
+def root_between(
+    function: Callable[[float], float], low: float, high: float, *, what: str, tolerance: float = 1e-300
+) -> float:
+    """The root of `function` between two points where its signs differ: within `tolerance`, or to full precision."""
     from scipy.optimize import brentq
 
     at_low, at_high = function(low), function(high)
     if not (at_low <= 0 <= at_high or at_high <= 0 <= at_low):
         raise NoSolutionError(f"{what} has no solution between {low:g} and {high:g}")
-    return float(brentq(function, low, high, xtol=1e-300, rtol=4 * np.finfo(float).eps, maxiter=2000))
+    return float(brentq(function, low, high, xtol=tolerance, rtol=4 * np.finfo(float).eps, maxiter=2000))
 
 
 def positive_root(function: Callable[[float], float], guess: float, *, what: str) -> float:
