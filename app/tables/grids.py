@@ -88,7 +88,10 @@ def _split(text: str, separator: str, name: str) -> Iterator[Row]:
 
 def _words(line: str, separator: str) -> list[str]:
     if separator == " ":
-        return [quoted or word for quoted, word in _WORD.findall(line)]
+        # A comment may be the header, so it is split like any row; one that follows a row stays whole.
+        mark = re.match(r"#+\s+", line)
+        words = [quoted or word for quoted, word in _WORD.findall(line, mark.end() if mark else 0)]
+        return [f"# {words[0]}", *words[1:]] if mark and words else words
     return re.split(r"\s{2,}|\t", line) if separator else [line]
 
 

@@ -84,7 +84,7 @@ class Header:
             piece
             for part in stated
             for piece in ([part] if is_unit(part) else re.split(r",\s*", part))
-            if bare_unit(piece) and "=" not in piece and not _is_naming(piece, column)
+            if bare_unit(piece) and "=" not in piece and not is_naming(piece, column)
         ]
         if any(split_scale(part)[1] for part in stated):
             return " ".join(stated)
@@ -93,7 +93,7 @@ class Header:
         return " ".join(filter(None, (*stated, scale, _unit_in_name(name, column))))
 
 
-def _is_naming(text: str, column: Column) -> bool:
+def is_naming(text: str, column: Column) -> bool:
     """Whether this is "(N)" or "(amplitude)", say, and no unit."""
     if is_unit(text) and _fits(text, column):
         return False
@@ -123,7 +123,7 @@ def _unit_in_name(name: str, column: Column) -> str:
         return fitting[0]
     if wrong := [unit for unit in usual if len(unit) > 1 and unit == words[-1] and unit not in ("min", "mins")]:
         return wrong[0]
-    rare = len(words) > 1 and len(tail) > 2 and not _is_naming(tail, column) and _fits(tail, column)
+    rare = len(words) > 1 and len(tail) > 2 and not is_naming(tail, column) and _fits(tail, column)
     return tail if rare else ""
 
 

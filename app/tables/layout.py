@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
 
 from ...derive.errors import InputError
 from ..schema import TableSection
+from ..units import is_unit, usual_unit
 from .columns import Column
 from .grids import COMMENT_MARKS, Cell, Grid, Row
-from .headers import Header, is_logarithm, is_units_row, match_columns
+from .headers import Header, is_logarithm, is_naming, is_units_row, match_columns
 from .numbers import is_number
 
 _RULE = re.compile(r"[-=_:+|* ]{3,}")
@@ -58,8 +59,12 @@ def find_layout(grid: Grid, columns: Sequence[Column], section: TableSection, ke
             continue
         if not headers:
             headers = [Header(place, "") for place in range(len(below[0][1]))]
+        if grid.separator == ",":
+            headers = _with_units_rejoined(headers, max(len(cells) for _, cells in below))
         try:
             roles = _roles(headers, columns, section, key)
+            if _is_one_column_cut_up(grid, headers, below, columns):
+                raise InputError("the header and the numbers seem to be one column; quote them")
             for number, cells in below:
                 check_width(grid, number, cells, len(headers))
         except InputError as error:
@@ -99,6 +104,33 @@ def _header_rows(sample: Sequence[Row], numeric: set[int]) -> Iterator[tuple[int
                     continue
                 pairs = enumerate(zip_longest(cells, texts[other], fillvalue=""))
                 yield min(place, other), max(place, other), [Header(index, *pair) for index, pair in pairs]
+
+
+def _with_units_rejoined(headers: Sequence[Header], width: int) -> list[Header]:
+    """An unquoted "Stress, ksi" is cut at its comma, which leaves more headers than the rows have cells."""
+    units = [header for header in headers[1:] if is_unit(header.text)]
+    # "Cycles" is more often a name than a unit.
+    units.sort(key=lambda header: usual_unit(header.text) == "cycle")
+    cut = units[: max(len(headers) - width, 0)]
+    joined: list[Header] = []
+    for header in headers:
+        if header in cut:
+            joined[-1] = replace(joined[-1], text=f"{joined[-1].text}, {header.text}")
+        else:
+            joined.append(replace(header, place=len(joined)))
+    return joined
+
+
+def _is_one_column_cut_up(
+    grid: Grid, headers: Sequence[Header], rows: Sequence[Row], columns: Sequence[Column]
+) -> bool:
+    """Whether this is "Life, megacycles" over 17,88, or "Life in cycles" over 17 880 000."""
+    if grid.separator not in (",", " ") or len(headers) < 2 or sum(column.required for column in columns) > 1:
+        return False
+    numbered = [cells[0] for _, cells in rows] == [str(place + 1) for place in range(len(rows))]
+    whole = all(is_number(grid.separator.join(map(str, cells))) for _, cells in rows)
+    words = [word for header in headers for word in header.words if word not in ("in", "of", "в")]
+    return whole and not numbered and all(is_unit(word) or is_naming(word, columns[0]) for word in words or ["?"])
 
 
 def _roles(headers: Sequence[Header], columns: Sequence[Column], section: TableSection, key: str) -> dict[str, Header]:
