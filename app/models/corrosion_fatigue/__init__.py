@@ -1,0 +1,1 @@
+"""Corrosion fatigue: its case file, example and lesson."""

@@ -1,0 +1,167 @@
+"""The corrosion-fatigue case: curves that are given or fitted, and what follows from them."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, StrictBool
+
+from ....derive.errors import InputError, NoSolutionError
+from ....numeric.corrosion_fatigue import Curve, CurveFit, fit_curve, residual_life, spectrum_life
+from ....numeric.corrosion_fatigue.fit import PARAMETERS
+from ...context import Context
+from ...outcome import Outcome
+from ...schema import AnyCase, Cycles, Probability, Section, Stress, TableSection, Years
+from ...tables.columns import CYCLES, CYCLIC_STRESS, Column
+from .curve_outcome import given_outcome, lives_outcome
+from .fit_outcome import fit_outcome
+from .service_outcome import residual_outcome, spectrum_outcome
+
+AGE = Column(
+    "age",
+    "years",
+    ("age", "year*", "service", "возраст", "срок*", "наработк*", "лет", "год*"),
+    required=False,
+    sign="nonnegative",
+)
+LOAD = replace(CYCLIC_STRESS, sign="nonnegative")
+COUNT = Column(
+    "cycles",
+    "cycles",
+    ("cycle*", "count*", "цикл*", "n", "number", "frequency", "число", "количеств*"),
+    sign="nonnegative",
+)
+
+PositiveStress = Annotated[Stress, Field(gt=0)]
+PositiveCycles = Annotated[Cycles, Field(gt=0)]
+OneOrMore = BeforeValidator(lambda value: [value] if isinstance(value, int | float | str) else value)
+
+
+class CurveSection(Section):
+    endurance_limit: PositiveStress = Field(description="median endurance limit σ_r")
+    age: Annotated[Years, Field(ge=0)] | None = Field(None, description="service that the parts have seen")
+    k: PositiveStress | None = Field(None, description="this curve's own k")
+    limit_sd: PositiveStress | None = Field(None, description="this curve's own scatter of the limit")
+
+
+class FitSection(TableSection):
+    method: Annotated[Literal["likelihood", "paper"], AnyCase] = Field(
+        "likelihood", description="what the fit optimises"
+    )
+    lower_branch: StrictBool = Field(True, description="fit k where the data reach the lower branch")
+    scatter_by_age: StrictBool = Field(False, description="give each age its own limit_sd")
+    confidence: Probability = Field(0.95, description="level of the intervals")
+
+
+class SpectrumSection(TableSection):
+    blocks_per_year: Annotated[float, Field(gt=0, strict=True)] | None = Field(None, description="blocks in a year")
+
+
+class Case(Section):
+    endurance_limit: PositiveStress | None = Field(None, description="median endurance limit σ_r")
+    n0: PositiveCycles | None = Field(None, description="life near the knee of the curve, N_0")
+    v0: PositiveStress | None = Field(None, description="stress scale of the upper branch, V_0")
+    k: PositiveStress | None = Field(None, description="how far above the limit the lower branch joins")
+    limit_sd: PositiveStress | None = Field(None, description="standard deviation of the endurance limit")
+    at: Annotated[list[PositiveStress], OneOrMore] = Field([], description="stresses at which to give the life")
+    at_cycles: Annotated[list[PositiveCycles], OneOrMore] = Field([], description="lives at which to give the stress")
+    survival: Annotated[list[Probability], OneOrMore] = Field(
+        [], description="survival probabilities beside the median"
+    )
+    residual: StrictBool = Field(True, description="find the residual life where there are three ages or more")
+    limit_error: Annotated[Stress, Field(ge=0)] = Field(0.05, description="how far each given limit may be off")
+    curve: list[CurveSection] = Field([])
+    fit: FitSection | None = None
+    spectrum: SpectrumSection | None = None
+
+
+def run(case: Case, context: Context) -> Outcome:
+    fit = _fitted(case, case.fit, context) if case.fit else None
+    curves = fit.curves if fit else _given(case)
+    if case.survival and any(curve.limit_sd is None for curve in curves):
+        raise InputError("survival needs limit_sd, the standard deviation of the endurance limit, for every curve")
+    return _joined(
+        *_residual(case, curves, fit),
+        *([_spectrum(case, case.spectrum, curves, context)] if case.spectrum else []),
+        lives_outcome(curves, case.at, case.at_cycles, case.survival, fit),
+        fit_outcome(fit, case.survival) if fit else given_outcome(curves),
+    )
+
+
+@contextmanager
+def _within(key: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{key}: {error}") from None
+
+
+def _fitted(case: Case, section: FitSection, context: Context) -> CurveFit:
+    if case.curve:
+        raise InputError("give [fit] or [[curve]], not both: a fit makes its own curves")
+    table = context.table("fit", section, CYCLIC_STRESS, CYCLES, AGE)
+    with _within("fit.data"):
+        return fit_curve(
+            table["stress"],
+            table["cycles"],
+            table.failed,
+            age=table.values.get("age"),
+            fixed={name: value for name in PARAMETERS if (value := getattr(case, name)) is not None},
+            progress=context.progress("Fitting the curve"),
+            **section.model_dump(include={"method", "lower_branch", "scatter_by_age", "confidence"}),
+        )
+
+
+def _given(case: Case) -> list[Curve]:
+    if case.curve and case.endurance_limit is not None:
+        raise InputError("give endurance_limit for one curve, or [[curve]] sections, not both")
+    if not case.curve and case.endurance_limit is None:
+        raise InputError("there is no curve: give endurance_limit, or [[curve]] sections, or test data under [fit]")
+    for key in ("n0", "v0"):
+        if getattr(case, key) is None:
+            raise InputError(f"the key {key} is missing")
+    ages = [each.age for each in case.curve]
+    if None in ages and set(ages) != {None}:
+        raise InputError(f"the key curve.{ages.index(None)}.age is missing")
+    shared: dict[str, Any] = case.model_dump(include=set(PARAMETERS))
+    return [Curve(**shared | each.model_dump(exclude_none=True)) for each in case.curve] or [Curve(**shared)]
+
+
+def _residual(case: Case, curves: Sequence[Curve], fit: CurveFit | None) -> list[Outcome]:
+    if not case.residual or len(curves) < 3 or not any(curve.age for curve in curves):
+        return []
+    try:
+        life = residual_life(curves)
+    except NoSolutionError as error:
+        if fit:
+            return [Outcome([], {"residual": None}, warnings=[f"There is no residual life: {error}."])]
+        raise NoSolutionError(f"curve: {error}. For the curves alone, set residual = false") from None
+    return [residual_outcome(life, curves, case.survival, fit, case.limit_error)]
+
+
+def _spectrum(case: Case, section: SpectrumSection, curves: Sequence[Curve], context: Context) -> Outcome:
+    table = context.table("spectrum", section, LOAD, COUNT, counted=False)
+    with _within("spectrum.data"):
+        lives = {
+            (place, survival): spectrum_life(curve, table["stress"], table["cycles"], survival)
+            for place, curve in enumerate(curves)
+            for survival in (0.5, *case.survival)
+        }
+    return spectrum_outcome(lives, curves, section.blocks_per_year)
+
+
+def _joined(*parts: Outcome) -> Outcome:
+    def every(field: str) -> list[Any]:
+        return [item for part in parts for item in getattr(part, field)]
+
+    return Outcome(
+        every("answer"),
+        {key: value for part in parts for key, value in part.data.items()},
+        every("listings"),
+        every("warnings"),
+        every("assumptions"),
+        # The curves come before what is computed from them.
+        lambda: [worked for part in reversed(parts) for worked in part.worked()],
+        lambda: [chart for part in reversed(parts) for chart in part.charts()],
+    )

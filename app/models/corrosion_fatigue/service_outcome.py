@@ -1,0 +1,146 @@
+"""What a case shows of parts in service: residual life, and life under a load spectrum."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ....derive.errors import NoSolutionError
+from ....derive.models.corrosion_fatigue import formulas as f
+from ....numeric.corrosion_fatigue import Curve, CurveFit, ResidualLife, SpectrumLife, residual_life
+from ....numeric.corrosion_fatigue.residual import Service
+from ....numeric.fitting import Estimate
+from ...outcome import Listing, Outcome, Value, Worked, estimates_data
+from .curve_outcome import curve_name, life_cell, percent, which
+
+_ANSWERS = {
+    "years": ("Residual life", "years"),
+    "equivalent_stress": ("Equivalent stress", "MPa"),
+    "cycles_per_year": ("Equivalent cycles", "a year"),
+}
+_HEADERS = ("equivalent stress, MPa", "cycles a year", "residual life, years")
+
+
+def residual_outcome(
+    life: ResidualLife, curves: Sequence[Curve], survival: Sequence[float], fit: CurveFit | None, limit_error: float
+) -> Outcome:
+    """`curves` are in the case's order, by which the JSON counts them."""
+    values: dict[str, Any] = life.service._asdict()
+    data, notes, warnings = dict(values), dict.fromkeys(values, ""), []
+    if fit:
+        values = {name: _interval(fit, name, value) for name, value in values.items()}
+        data = estimates_data(values)
+        if not values["years"].high < 4 * values["years"].low:
+            warnings.append("The scatter of the tests leaves the residual life very uncertain: see its interval.")
+    elif extremes := life.extremes(limit_error):
+        data["range"] = {name: pair for name, *pair in zip(Service._fields, *extremes, strict=True)}
+        notes = {
+            name: "{:,.{digits}f} to {:,.{digits}f}".format(*pair, digits=2 * (pair[1] < 1e3)).replace(",", " ")
+            for name, pair in data["range"].items()
+        }
+        notes = {name: f"{text} if each limit is off by {limit_error:g} MPa" for name, text in notes.items()}
+    else:
+        data["range"] = None
+        warnings.append(
+            f"An error of {limit_error:g} MPa in the limits can leave no solution: do not rely on this one."
+        )
+    if life.misfit > 0.05 * (life.curves[-1].age - life.curves[0].age):
+        warnings.append(
+            f"The curves are {life.misfit:.2g} years off steady service on average, so the load was not steady."
+        )
+    slopes = _sensitivity(life, curves)
+    answer = [Value(label, values[name], unit, notes[name]) for name, (label, unit) in _ANSWERS.items()]
+    answer += [Value(f"Residual life at {percent(r)} survival", life.years_at(r), "years") for r in survival]
+    data |= {
+        "age": life.curves[-1].age,
+        "misfit": life.misfit,
+        "survival": [{"probability": share, "years": life.years_at(share)} for share in survival],
+        "sensitivity": {key: slope._asdict() for key, _, slope, _ in slopes},
+    }
+    rows = [
+        [label, *(float(f"{step * each:.3g}") * (abs(step * each) > 1e-7) + 0.0 for each in slope)]
+        for _, label, slope, step in slopes
+    ]
+    return Outcome(
+        answer,
+        {"residual": data},
+        [Listing("How the residual life moves with the inputs", ("change", *_HEADERS), rows, "To first order.")],
+        warnings,
+        [
+            f"Residual life counts from {life.curves[-1].age:g} years of service, which goes on as steadily as before. "
+            "The equivalent stress explains the curves on the upper branch; it is no measurement of the real load."
+        ],
+        lambda: residual_worked(life),
+        life.charts,
+    )
+
+
+def _interval(fit: CurveFit, name: str, value: float) -> Estimate:
+    try:
+        return fit.interval(lambda curves: getattr(residual_life(curves), name))
+    except NoSolutionError:
+        return Estimate(value, 0.0, math.inf)
+
+
+def _sensitivity(life: ResidualLife, curves: Sequence[Curve]) -> list[tuple[str, str, Service, float]]:
+    """For each input: its key, a change in words, the derivatives, and the size of that change."""
+    slopes = life.sensitivity()
+    rows = [
+        (f"curve.{curves.index(curve)}.{key}", words.format(curve.age), slopes[f"{key}.{place}"], 0.1)
+        for key, words in (("endurance_limit", "limit at {:g} years + 0.1 MPa"), ("age", "age {:g} + 0.1 years"))
+        for place, curve in enumerate(life.curves)
+    ]
+    shared = (("v0", "V_0 + 1 %"), ("n0", "N_0 + 1 %"))
+    return rows + [(key, words, slopes[key], getattr(curves[0], key) / 100) for key, words in shared]
+
+
+def residual_worked(life: ResidualLife) -> list[Worked]:
+    first, second, last = life.curves[0], life.curves[1], life.curves[-1]
+    values = {f.sigma_e: life.equivalent_stress, f.Delta_N: life.cycles_per_year, f.N_0: first.n0, f.V_0: first.v0}
+    values |= {f.sigma_0: first.endurance_limit, f.sigma_1: second.endurance_limit, f.sigma_2: last.endurance_limit}
+    values |= {f.t_1: second.age - first.age, f.t_2: last.age - first.age}
+    return [
+        Worked(each, {arg: values[arg] for arg in each.args})
+        for each in (f.early_rate, f.overall_rate, f.residual_years)
+    ]
+
+
+def spectrum_outcome(
+    lives: Mapping[tuple[int, float], SpectrumLife], curves: Sequence[Curve], blocks_per_year: float | None
+) -> Outcome:
+    """`lives` are by the place of the curve and the survival probability."""
+    unit, per_unit = ("years", blocks_per_year) if blocks_per_year else ("blocks", 1.0)
+    first, name = lives[0, 0.5], which(curves, 0)
+
+    def shown(label: str, blocks: float) -> Value:
+        return Value(label + name, life_cell(blocks / per_unit), unit * math.isfinite(blocks))
+
+    answer = [shown("Life under the spectrum", first.blocks)]
+    answer += [shown("The same without the lower branch", first.blocks_without_lower_branch)] * (
+        curves[0].k is not None
+    )
+    records = []
+    for (place, survival), life in lives.items():
+        record: dict[str, Any] = {"curve": place, "survival": survival}
+        for ending in ("", "_without_lower_branch"):
+            blocks = getattr(life, f"blocks{ending}")
+            record |= {f"blocks{ending}": blocks, f"cycles{ending}": getattr(life, f"cycles{ending}")}
+            record[f"years{ending}"] = blocks_per_year and blocks / blocks_per_year
+        records.append(record | {"damage": life.damage})
+    rows = [
+        [
+            curve_name(curves, place),
+            percent(survival),
+            *(life_cell(blocks / per_unit) for blocks in (life.blocks, life.blocks_without_lower_branch)),
+        ]
+        for (place, survival), life in lives.items()
+    ]
+    listing = Listing(
+        f"Life under the spectrum, {unit}", ("curve", "survival", "life", "without the lower branch"), rows
+    )
+    return Outcome(
+        answer,
+        {"spectrum": {**records[0], "lives": records}},
+        [listing] * (len(rows) > 1),
+        assumptions=["Under the spectrum, damage adds up by Miner's rule, each curve staying as it is."],
+        charts=first.charts,
+    )

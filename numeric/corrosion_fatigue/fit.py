@@ -1,0 +1,177 @@
+"""Curves fitted to fatigue tests with run-outs, for one age or for several together."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...derive.errors import InputError, NoSolutionError, did_you_mean
+from ..arrays import Progress, number
+from ..charts import Chart, Plottable
+from ..fitting import Estimate
+from ..likelihood import Optimum, aic
+from . import search
+from .basquin import BasquinFit, fit_basquin
+from .curve import Curve
+from .specimens import Specimens, refuse_without_curve
+from .surface import Surface
+
+PARAMETERS = ("endurance_limit", "n0", "v0", "k", "limit_sd")
+METHODS = ("likelihood", "paper")
+# The rise in log-likelihood that one more parameter must bring: half of chi-square's 1 % point.
+GAIN_FOR_K = 3.32
+# With more specimens the peak is a paraboloid, and its curvature gives the intervals.
+_MOST_FOR_PROFILES = 3000
+
+LowerBranch = Literal["fitted", "fixed", "not reached", "not determined", "off"]
+
+
+@dataclass(frozen=True, eq=False)
+class CurveFit(Plottable):
+    """A curve for each age, youngest first.
+
+    `lower_branch` says what became of k, and `gain` how much a free k raises the log-likelihood.
+    """
+
+    surface: Surface = field(repr=False)
+    optimum: Optimum = field(repr=False)
+    lower_branch: LowerBranch
+    gain: float | None
+    confidence: float
+
+    @cached_property
+    def curves(self) -> tuple[Curve, ...]:
+        return self.surface.curves(self.optimum.point)
+
+    @property
+    def curve(self) -> Curve:
+        return self.curves[0]
+
+    @property
+    def specimens(self) -> Specimens:
+        return self.surface.specimens
+
+    @cached_property
+    def log_likelihood(self) -> float:
+        """Of the lives in cycles, run-outs included, whichever criterion chose the curve."""
+        with np.errstate(all="ignore"):
+            return replace(self.surface, paper=False).height(self.optimum.point)
+
+    @property
+    def aic(self) -> float:
+        return aic(self.log_likelihood, len(self.surface.names))
+
+    @cached_property
+    def estimates_by_age(self) -> tuple[Mapping[str, Estimate], ...]:
+        """For each curve, its parameters with their likelihood-ratio intervals."""
+        surface = self.surface
+        free = [self._interval(place).scaled(unit) for place, unit in enumerate(surface.units.tolist())]
+        by_name = {name: [Estimate.fixed(value)] for name, value in surface.held.items()}
+        by_name |= {name: free[place] for name, place in surface.slices.items()}
+        return tuple(
+            {name: by_name[name][age % len(by_name[name])] for name in PARAMETERS if name in by_name}
+            for age in range(len(self.curves))
+        )
+
+    @property
+    def estimates(self) -> Mapping[str, Estimate]:
+        return self.estimates_by_age[0]
+
+    def _interval(self, place: int) -> Estimate:
+        if len(self.specimens) > _MOST_FOR_PROFILES:
+            return self.optimum.wald(lambda point: point[place], self.confidence, np.exp)
+        return self.optimum.profile(place, self.confidence, np.exp)
+
+    def interval(self, quantity: Callable[[Sequence[Curve]], float]) -> Estimate:
+        """A positive function of the curves, such as a life, with its delta-method interval."""
+        return self.optimum.wald(lambda point: math.log(quantity(self.surface.curves(point))), self.confidence, np.exp)
+
+    def design_limit(self, survival: float, curve: int = 0) -> float:
+        """Equation (2) as printed: from the lower confidence bound of the limit and the upper one of its scatter."""
+        survival, estimates = number("survival", survival, least=0.5, below=1), self.estimates_by_age[curve]
+        low, scatter = estimates["endurance_limit"].low, estimates["limit_sd"].high
+        if low <= 0 or math.isinf(scatter):
+            return 0.0
+        return max(float(replace(self.curves[curve], endurance_limit=low, limit_sd=scatter).limit(survival)), 0.0)
+
+    @cached_property
+    def failures_on_lower_branch(self) -> int:
+        groups = zip(self.curves, self.specimens.failures().by_age(), strict=True)
+        return sum(int(curve.branches.on_lower(tests.stress, tests.cycles).sum()) for curve, tests in groups)
+
+    @cached_property
+    def basquin(self) -> BasquinFit | None:
+        """The lognormal Basquin fit of the same data; None where they give it no optimum."""
+        try:
+            return fit_basquin(self.specimens, self.confidence)
+        except NoSolutionError:
+            return None
+
+    def charts(self) -> Sequence[Chart]:
+        from .charts import curve_charts
+
+        return curve_charts(self.curves, self.specimens, self.basquin)
+
+
+def fit_curve(
+    stress: ArrayLike,
+    cycles: ArrayLike,
+    failed: ArrayLike | None = None,
+    *,
+    age: ArrayLike | None = None,
+    method: str = "likelihood",
+    fixed: Mapping[str, float] | None = None,
+    lower_branch: bool = True,
+    scatter_by_age: bool = False,
+    confidence: float = 0.95,
+    progress: Progress | None = None,
+) -> CurveFit:
+    """Fit the curve to tests at `stress` (MPa) that lasted `cycles`; `failed` is False for a run-out.
+
+    With `age`, each age gets its own endurance limit, and all share n0, v0 and k. `method` is "likelihood", or
+    "paper" for the least scatter of the failures' own limits. `fixed` holds parameters, by their names in `Curve`.
+    Unless `lower_branch` is False, k is fitted where it improves the fit beyond chance.
+    """
+    if method not in METHODS:
+        raise InputError(f"unknown method {method!r}. {did_you_mean(str(method), METHODS)}")
+    confidence = number("confidence", confidence, above=0, below=1)
+    tests = Specimens.of(stress, cycles, failed, age)
+    held = _held(fixed or {}, len(tests.ages), lower_branch)
+    scatter_by_age = scatter_by_age and "limit_sd" not in held
+    refuse_without_curve(tests, held, scatter_by_age)
+    failures, report = tests.failures(), progress or (lambda done, total: None)
+    typical = float(np.median(failures.stress)), float(np.median(failures.cycles))
+    surface = Surface(tests, held, *typical, paper=method == "paper", scatter_by_age=scatter_by_age)
+    if not surface.names:
+        raise InputError("every parameter of the upper branch is held fixed, so there is nothing to fit")
+
+    report(0, 2)
+    point, height = search.top(surface)
+    report(1, 2)
+    status, gain = "fixed" if "k" in held else "not reached" if lower_branch else "off", None
+    if status == "not reached" and failures.distinct() > len(surface.names) + 1:
+        with_k = replace(surface, fits_k=True)
+        point_with_k, height_with_k = search.top_with_k(with_k, surface.constants(point))
+        gain = max(height_with_k - height, 0.0)
+        if gain > GAIN_FOR_K:
+            try:
+                return CurveFit(with_k, search.peak(with_k, point_with_k), "fitted", gain, confidence)
+            except NoSolutionError:
+                status = "not determined"
+    report(2, 2)
+    return CurveFit(surface, search.peak(surface, point), status, gain, confidence)
+
+
+def _held(fixed: Mapping[str, float], ages: int, lower_branch: bool) -> dict[str, float]:
+    for name in fixed:
+        if name not in PARAMETERS:
+            raise InputError(f"there is no parameter {name!r} to hold fixed. {did_you_mean(str(name), PARAMETERS)}")
+    if "endurance_limit" in fixed and ages > 1:
+        raise InputError("endurance_limit cannot be held fixed for data of several ages: each age has its own")
+    if "k" in fixed and not lower_branch:
+        raise InputError("k is given, but lower_branch is off: drop one of the two")
+    return {name: number(name, value, above=0) for name, value in fixed.items()}

@@ -1,0 +1,189 @@
+"""Residual life from kinetic curves: systems (5) and (6), and how the answer moves with the inputs."""
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...codegen import kernel
+from ...codegen.solvers import Status, compiled
+from ...derive.errors import InputError, NoSolutionError
+from ...derive.models.corrosion_fatigue import equations, formulas
+from ..arrays import Array, number
+from ..charts import Axis, Chart, Guide, Plottable, Series
+from ..roots import root_between
+from .curve import Curve
+
+
+class Service(NamedTuple):
+    """The three answers; also how much each of them moves."""
+
+    equivalent_stress: float
+    cycles_per_year: float
+    years: float
+
+
+@dataclass(frozen=True)
+class ResidualLife(Plottable):
+    """Steady service at `equivalent_stress` (MPa) that explains the curves, and the `years` left after the last age.
+
+    `misfit` is the root-mean-square distance of the curves from steady service, in years; 0 for three curves.
+    """
+
+    curves: tuple[Curve, ...]
+    equivalent_stress: float
+    cycles_per_year: float
+    years: float
+    misfit: float
+
+    @property
+    def service(self) -> Service:
+        return Service(self.equivalent_stress, self.cycles_per_year, self.years)
+
+    def years_at(self, survival: float) -> float:
+        """The years that the share `survival` of the oldest parts still reach."""
+        oldest = replace(self.curves[-1], k=None)
+        return float(oldest.cycles(self.equivalent_stress, survival)) / self.cycles_per_year
+
+    def sensitivity(self) -> dict[str, Service]:
+        """The derivatives of the answers by each input: "endurance_limit.0", "age.0" and so on, "n0" and "v0"."""
+        inputs = _Inputs.of(self.curves)
+        nearest = min(self.equivalent_stress - inputs.limits[0], *-np.diff(inputs.limits))
+        slopes = {}
+        for name, field, size in (("endurance_limit", "limits", nearest), ("age", "ages", np.diff(inputs.ages).min())):
+            for place, direction in enumerate(np.eye(len(self.curves))):
+                slopes[f"{name}.{place}"] = inputs.slope(field, direction, 1e-5 * size)
+        return slopes | {name: inputs.slope(name, 1.0, 1e-6 * getattr(inputs, name)) for name in ("n0", "v0")}
+
+    def extremes(self, limit_error: float = 0.05) -> tuple[Service, Service] | None:
+        """The least and greatest answers when every limit may be off by `limit_error` MPa; None if some have none."""
+        error, inputs = number("limit_error", limit_error, least=0), _Inputs.of(self.curves)
+        count = len(self.curves)
+        corners = np.array(list(itertools.product((-1, 1), repeat=3)))
+        if count > 3:
+            # Too many corners to try: take those towards which each answer rises and falls.
+            signs = np.sign(list(self.sensitivity().values())[:count]).T
+            corners = np.r_[signs, -signs]
+        try:
+            answers = np.array([replace(inputs, limits=inputs.limits + error * each).service() for each in corners])
+        except NoSolutionError:
+            return None
+        return Service(*answers.min(axis=0).tolist()), Service(*answers.max(axis=0).tolist())
+
+    def charts(self) -> Sequence[Chart]:
+        inputs = _Inputs.of(self.curves)
+        ages, lives, end = inputs.ages, inputs.lives(self.equivalent_stress), inputs.ages[-1] + self.years
+        line = Series("steady service", ages[[0, -1]], lives[0] - self.cycles_per_year * (ages[[0, -1]] - ages[0]))
+        series = [
+            line,
+            Series(f"residual life, {self.years:.3g} years", [ages[-1], end], [lives[-1], 0], "dashed", color=0),
+            Series(f"kinetic curves at {self.equivalent_stress:.4g} MPa", ages, lives, "marker", color=1),
+        ]
+        axes = Axis("service", "years"), Axis("cycles left at the equivalent stress", limits=(0, 1.08 * lives[0]))
+        return [Chart("residual-life", "Life left against years of service", *axes, series, [Guide("now", x=ages[-1])])]
+
+
+def residual_life(curves: Iterable[Curve]) -> ResidualLife:
+    """From three or more curves of different ages that share n0 and v0."""
+    ordered = tuple(sorted(curves, key=lambda curve: curve.age))
+    if len(ordered) < 3:
+        raise InputError(f"residual life takes curves at three ages or more, not {len(ordered)}")
+    if len({(curve.n0, curve.v0) for curve in ordered}) > 1:
+        raise InputError("kinetic curves must share n0 and v0: fit all ages together")
+    if twice := [first.age for first, second in itertools.pairwise(ordered) if first.age == second.age]:
+        raise InputError(f"two curves have the age {twice[0]:g}: each needs its own")
+    inputs = _Inputs.of(ordered)
+    service = inputs.service()
+    off = inputs.losses(service.equivalent_stress) / service.cycles_per_year - inputs.spans
+    return ResidualLife(ordered, *service, misfit=0.0 if len(ordered) == 3 else math.sqrt(np.mean(off**2)))
+
+
+@dataclass(frozen=True, eq=False)
+class _Inputs:
+    ages: Array
+    limits: Array
+    n0: float
+    v0: float
+
+    @classmethod
+    def of(cls, curves: Sequence[Curve]) -> "_Inputs":
+        ages, limits = np.array([(curve.age, curve.endurance_limit) for curve in curves]).T
+        return cls(ages, limits, curves[0].n0, curves[0].v0)
+
+    @property
+    def spans(self) -> Array:
+        return self.ages[1:] - self.ages[0]
+
+    def lives(self, stress: float) -> Array:
+        q = kernel(formulas.coefficient)(self.n0, self.limits)
+        return kernel(formulas.upper_life)(stress, self.limits, q, self.v0)
+
+    def losses(self, stress: float) -> Array:
+        lives = self.lives(stress)
+        return lives[0] - lives[1:]
+
+    def slope(self, field: str, direction: Array | float, step: float) -> Service:
+        try:
+            above, below = (
+                np.array(replace(self, **{field: getattr(self, field) + move * direction}).service())
+                for move in (step, -step)
+            )
+        except NoSolutionError:
+            return Service(math.inf, math.inf, math.inf)
+        return Service(*((above - below) / (2 * step)).tolist())
+
+    def service(self) -> Service:
+        for place in np.flatnonzero(np.diff(self.limits) >= 0):
+            raise NoSolutionError(
+                f"the endurance limit must fall with age, but it is {self.limits[place]:g} MPa at "
+                f"{self.ages[place]:g} years and {self.limits[place + 1]:g} MPa at {self.ages[place + 1]:g}"
+            )
+        if self.limits[-1] <= 0:
+            raise NoSolutionError("the endurance limit must stay above 0")
+        stress = self._root() if len(self.ages) == 3 else self._nearest()
+        rate = float(self.losses(stress) @ self.spans / (self.spans @ self.spans))
+        years = kernel(formulas.residual_years)(stress, rate, self.limits[-1], self.n0, self.v0)
+        return Service(stress, rate, float(years))
+
+    def _root(self) -> float:
+        status, stress = compiled(equations.equivalent_stress())(*self.limits, *self.spans, self.n0, self.v0)
+        if status != Status.OK:
+            first, last = self.losses(self.limits[0] + self.v0 * equations.HIGHEST_EXCESS) / self.spans
+            raise _no_steady_service(slowing=first >= last)
+        return float(stress)
+
+    def _nearest(self) -> float:
+        """The stress at which the cycles lost are most nearly in proportion to the years served."""
+        excess = np.geomspace(self.limits[0] * 1e-12, self.v0 * equations.HIGHEST_EXCESS, 200)
+        stresses = self.limits[0] + excess
+
+        def off_line(stress: float) -> tuple[Array, Array]:
+            losses = self.losses(stress)
+            years = losses * (self.spans @ self.spans) / (losses @ self.spans)
+            return years - self.spans, years / losses
+
+        def turning(stress: float) -> float:
+            """Half the slope of the squared misfit."""
+            off, per_cycle = off_line(stress)
+            slopes = kernel(equations.kinetic_slope)(stress, self.limits, self.n0, self.v0)
+            moves = (slopes[0] - slopes[1:]) * per_cycle
+            return float(off @ moves - (off @ off) * (moves @ self.spans) / (self.spans @ self.spans))
+
+        misfits = np.array([np.sum(off_line(stress)[0] ** 2) for stress in stresses])
+        best = int(misfits.argmin())
+        if best == 0 or misfits[best] > misfits[-1] * (1 - 1e-9):
+            raise _no_steady_service(slowing=best > 0)
+        return root_between(turning, stresses[best - 1], stresses[best + 1], what="system (5)")
+
+
+def _no_steady_service(slowing: bool) -> NoSolutionError:
+    reason = (
+        "steady service makes the endurance limit fall faster with age, and these limits do not"
+        if slowing
+        else "the endurance limit falls so much faster in later years that the equivalent stress cannot be told "
+        "from the first limit"
+    )
+    return NoSolutionError(f"no equivalent stress explains these curves: {reason}")

@@ -1,0 +1,132 @@
+"""The search for the highest peak, with and without a lower branch, and the reason where there is none."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ...codegen import kernel
+from ...derive.errors import NoSolutionError
+from ...derive.models.corrosion_fatigue import formulas
+from ..arrays import Array
+from ..likelihood import NoPeakError, Optimum, highest, maximize
+from .scan import scan, summits
+from .surface import Constants, Surface
+
+# Peaks are sought on a sample of this size, and the best is then climbed with all the data.
+_SAMPLE = 1000
+_JOINTS = (0.1, 0.25, 0.4, 0.55, 0.7, 0.8, 0.9, 0.97)
+# A limit this far below the failures' stresses is on its way to zero.
+_NO_LIMIT = 1e-3
+_NO_LIMIT_REASON = (
+    "the data show no sign of an endurance limit: the lower the limit, the better the fit, all the way down to zero. "
+    "Add tests at lower stresses, or hold endurance_limit or n0 at a known value"
+)
+
+
+def top(surface: Surface) -> tuple[Array, float]:
+    """The highest point with k absent or held, and its height."""
+    sample = surface.on(surface.specimens.thinned(_SAMPLE))
+    guesses = scan(sample)
+    if not max(guesses, key=lambda guess: guess.height).falls:
+        raise NoSolutionError(
+            "life does not fall as the stress rises, or too little for a fatigue curve: check the two columns"
+        )
+    starts = summits(guesses)
+    # The scan is exact only for one age and no lower branch.
+    if not starts or len(surface.specimens.ages) > 1 or "k" in surface.held:
+        starts += _with_limits_held(sample)
+    if "k" in surface.held:
+        starts += [constants for constants, _ in _upper_parts(sample)]
+    return _highest(surface, sample, starts)
+
+
+def top_with_k(surface: Surface, upper: Constants) -> tuple[Array, float]:
+    """The highest point with k free. `upper` is the best curve without it."""
+    sample = surface.on(surface.specimens.thinned(_SAMPLE))
+    pairs = [*_upper_parts(sample), *((upper, joint) for joint in _joints(sample)[1::3])]
+    return _highest(surface, sample, [_joined(constants, joint) for constants, joint in pairs])
+
+
+def peak(surface: Surface, point: Array) -> Optimum:
+    """The confirmed peak at `point`, or an error that says why the data have none."""
+    try:
+        optimum = maximize(surface.height, [point], surface.names)
+    except NoPeakError as error:
+        _refuse_edge(surface, error.point)
+        raise
+    _refuse_edge(surface, optimum.point)
+    return optimum
+
+
+def _refuse_edge(surface: Surface, point: Array) -> None:
+    constants, failures = surface.constants(point), surface.specimens.failures()
+    if "limit_sd" in surface.slices and constants["limit_sd"].min() < 1e-7 * failures.stress.min():
+        raise NoSolutionError(
+            "the failures lie exactly on one curve, so the scatter cannot be estimated: hold limit_sd"
+        )
+    if "endurance_limit" in surface.slices and constants["endurance_limit"].min() < _NO_LIMIT * failures.stress.min():
+        raise NoSolutionError(_NO_LIMIT_REASON)
+
+
+def _highest(surface: Surface, sample: Surface, starts: list[Constants]) -> tuple[Array, float]:
+    with np.errstate(divide="ignore"):
+        points = [surface.point(start) for start in starts]
+    point, height = highest(sample.height, points)
+    if surface.fits_k or "k" in surface.held:
+        point = _across_ripples(sample, point, height)
+    return highest(surface.height, [point])
+
+
+def _across_ripples(surface: Surface, point: Array, height: float) -> Array:
+    """A failure that crosses the joint leaves a crease in the surface, with a small peak on either side of it."""
+    for _ in range(5):
+        starts = list(_beyond_creases(surface, point))
+        other, other_height = highest(surface.height, [point, *starts])
+        if other_height < height + 1e-4:
+            break
+        point, height = other, other_height
+    return point
+
+
+def _beyond_creases(surface: Surface, point: Array) -> Iterator[Array]:
+    """`point` with the joint moved past the nearest failures: by k where that is free, or else by N_0."""
+    constants, failures = surface.constants(point), surface.specimens.failures()
+    q = kernel(formulas.coefficient)(constants["n0"][0], constants["endurance_limit"])
+    knee = kernel(formulas.knee)
+    joint = knee(constants["k"][0] / constants["v0"][0])
+    places = np.unique(failures.stress * failures.cycles / q[failures.group])
+    gaps = np.sqrt(places * np.r_[places[1:], 2 * places[-1]])
+    here = int(np.searchsorted(places, joint)) - 1
+    for gap in (gaps[here + step] for step in (-4, -2, -1, 1, 2, 4) if 0 <= here + step < len(gaps)):
+        moved = {"k": constants["v0"] * knee(gap)} if surface.fits_k else {"n0": constants["n0"] * gap / joint}
+        with np.errstate(all="ignore"):
+            start = surface.point({**constants, **moved})
+        yield start
+
+
+def _with_limits_held(surface: Surface) -> list[Constants]:
+    """The best guesses whose limits are set shares of each age's lowest stress of failure."""
+    tests = surface.specimens
+    lowest = np.array([each.stress.min(initial=tests.stress.max()) for each in tests.failures().by_age()])
+    return [start for share in (0.1, 0.6, 0.95) for start in summits(scan(surface, share * lowest), 1)]
+
+
+def _joints(surface: Surface) -> Array:
+    """Values of σN at which to try the joint. It parts the results into those of either branch."""
+    failures = surface.specimens.failures()
+    return np.quantile(failures.stress * failures.cycles, _JOINTS)
+
+
+def _upper_parts(surface: Surface) -> Iterator[tuple[Constants, float]]:
+    """For each joint, the best upper branch were every test stopped there, so that no lower branch could show."""
+    for joint in _joints(surface):
+        stopped = replace(surface, specimens=surface.specimens.stopped_at(joint), paper=False)
+        for constants in summits(scan(stopped), 1) or _with_limits_held(stopped)[1:2]:
+            yield constants, joint
+
+
+def _joined(constants: Constants, joint: float) -> Constants:
+    """With the k that puts the joint where σN is `joint`."""
+    q = kernel(formulas.coefficient)(constants["n0"][0], constants["endurance_limit"].mean())
+    return {**constants, "k": constants["v0"] * kernel(formulas.knee)(joint / q)}
