@@ -1,22 +1,24 @@
 """Formulas as text: plain notation, LaTeX, derivation files and documents. Text is parsed, never executed."""
 
 from .declarations import declare
-from .files import DerivationFile, Skipped, read_derivation_file
+from .documents import read_document
+from .files import DerivationFile, read_derivation_file
 from .reading import parse, parse_claim
 from .scope import Scope
-from .tree import WrittenClaim, evaluate
+from .tree import evaluate
 from .writing import to_latex, to_text
+from .written import WrittenClaim
 
 __all__ = [
     "DerivationFile",
     "Scope",
-    "Skipped",
     "WrittenClaim",
     "declare",
     "evaluate",
     "parse",
     "parse_claim",
     "read_derivation_file",
+    "read_document",
     "to_latex",
     "to_text",
 ]

@@ -6,7 +6,8 @@ from typing import Any
 import sympy as sp
 
 from ..claims import Claim
-from .tree import BINDERS, WrittenClaim, add, decimal_places, divide, is_divisor, multiply, negate, node, parts, rebuild
+from .tree import BINDERS, add, decimal_places, divide, is_divisor, multiply, negate, node, parts, rebuild
+from .written import WrittenClaim
 
 _REBUILT = (sp.Function, sp.MatrixBase, sp.Tuple, sp.Derivative, sp.Limit, sp.Rel, sp.And, sp.Or, sp.Max, sp.Min)
 

@@ -21,7 +21,8 @@ from .matrices import is_matrix
 from .problems import read_ode, read_system
 from .reading import parse, parse_claim
 from .scope import Resolver, Scope
-from .tree import WrittenClaim, evaluate
+from .tree import evaluate
+from .written import WrittenClaim
 
 VERSION = 1
 _FILE_KEYS = ("version", "title", "symbols", "definitions", "assume", "claim", "system", "ode")
@@ -30,14 +31,18 @@ _CLAIM_KEYS = ("label", "that", "assume", "reason")
 
 
 @dataclass(frozen=True)
-class Skipped:
-    """A displayed formula that is not checked, and why. `reading` is how it was read, if it could be."""
+class Unchecked:
+    """A displayed formula that is not checked, and why.
+
+    `reading` is how it was read; where it could not be, `position` is the place in `source`.
+    """
 
     label: str
     line: int
     source: str
     reason: str
     reading: str = ""
+    position: int | None = None
 
 
 @dataclass(frozen=True)
@@ -48,8 +53,8 @@ class DerivationFile:
     scope: Scope
     claims: tuple[Claim, ...]
     reasons: Mapping[str, str] = field(default_factory=dict)
-    skipped: tuple[Skipped, ...] = ()
-    defined: tuple[Skipped, ...] = ()
+    skipped: tuple[Unchecked, ...] = ()
+    defined: tuple[Unchecked, ...] = ()
     systems: tuple[System, ...] = ()
     odes: tuple[ODE, ...] = ()
 

@@ -116,7 +116,7 @@ class Grammar(Cursor, ABC):
         if not chain.operators and (member := self.accept("in", "notin", "not")):
             if member.text == "not":
                 self.expect("in")
-            inside = self._interval(chain.sides[0].tree)
+            inside = self.interval(chain.sides[0].tree)
             if member.text == "in":
                 return inside
             opposite = {sp.Lt: sp.Ge, sp.Le: sp.Gt}
@@ -133,7 +133,7 @@ class Grammar(Cursor, ABC):
         ends = self.tokens[min(close + 1, len(self.tokens) - 1)].text not in (*OPERATORS, *"+-*/^")
         return ends and any(token.text in (*OPERATORS, "in") for token in self.tokens[self.index : close])
 
-    def _interval(self, x: sp.Expr) -> list[Any]:
+    def interval(self, x: sp.Expr) -> list[Any]:
         above = sp.Le if self.expect("(", "[", "]").text == "[" else sp.Lt
         low = self.expression()
         self.expect(",", ";")
@@ -198,6 +198,14 @@ class Grammar(Cursor, ABC):
         with self.nested():
             return self.sized(self.raised(self.sized(self.atom(), first)), first)
 
+    def primes(self) -> int:
+        count = 0
+        while self.accept("'"):
+            count += 1
+        if count > MAX_DERIVATIVE_ORDER:
+            raise self.error(f"a derivative may have an order up to {MAX_DERIVATIVE_ORDER}")
+        return count
+
     def factorial(self, base: sp.Expr) -> sp.Expr:
         mark = self.accept("!")
         if mark and self.at("!"):
@@ -257,16 +265,25 @@ class Grammar(Cursor, ABC):
 
     def value_of(self, name: str, token: Token) -> sp.Expr:
         """A name that is not called. Before a bracket it must be known to be a factor."""
-        if name in CONSTANTS and not self.is_symbol(name):
-            return CONSTANTS[name]
-        if self.at("(") and not self.is_symbol(name):
+        if self.at_bracket() and not (self.is_symbol(name) or name == "pi" or self._bracket_repeats(name)):
             near = did_you_mean(name, BUILTINS) if len(name) > 2 else ""
             raise self.error(
                 f"{name}(...) can be a product or a function: write {name}*(...), or declare "
                 f'"{name} real" or "{name} function"' + (f". {near}" if near.startswith("Did") else ""),
                 token,
             )
-        return sp.Symbol(name)
+        return self.constant_or_symbol(name)
+
+    def at_bracket(self, ahead: int = 0) -> bool:
+        return self.at("(", "[", r"\{", ahead=ahead)
+
+    def _bracket_repeats(self, name: str) -> bool:
+        """n(n + 1) can only be a product: no function is its own argument."""
+        inside = range(1, self.closing(self.index) - self.index)
+        return any(self.at(name, ahead=at) and not self.at("(", "[", r"\{", "_", ahead=at + 1) for at in inside)
+
+    def constant_or_symbol(self, name: str) -> sp.Expr:
+        return CONSTANTS[name] if name in CONSTANTS and not self.is_symbol(name) else sp.Symbol(name)
 
     def call(self, name: str, args: Sequence[sp.Expr], token: Token, exponent: sp.Expr | None = None) -> sp.Expr:
         """A function applied. `exponent` is that of sin^2(x); sin^-1(x) is the inverse function."""

@@ -10,7 +10,9 @@ from ..functions import Phi, PhiInverse
 from .tree import divide, multiply, node, power
 
 # Stand-ins, under names that no user can type, for what is worked out once every name is resolved.
-MATRIX, ROW, ODD_ROOT, PRIME, AT = (sp.Function(f"<{name}>") for name in ("matrix", "row", "odd root", "prime", "at"))
+MATRIX, ROW, ODD_ROOT, AT = (sp.Function(f"<{name}>") for name in ("matrix", "row", "odd root", "at"))
+# f'(a), and a prime on anything else, whose variable is not named.
+PRIME, SLOPE = (sp.Function(f"<{name}>") for name in ("prime", "slope"))
 DET, TRACE, TRANSPOSE, EYE = (sp.Function(f"<{name}>") for name in ("det", "trace", "transpose", "eye"))
 
 
@@ -121,7 +123,8 @@ BUILTINS = {
 }
 BUILTINS["inv"] = BUILTINS["inverse"]
 
-NAMES = {head: names.split()[0] for head, names in (_BARE | _BRACKETED | _OF_TWO | _OF_MANY).items()} | {sp.log: "ln"}
+NAMES = {head: names.split()[0] for head, names in (_BARE | _BRACKETED | _OF_TWO | _OF_MANY).items()}
+NAMES |= {sp.log: "ln", ODD_ROOT: "root"} | {head: names.split()[0] for head, names in _ON_MATRICES.items()}
 INVERSES = {name: f"a{name}" for name in NAMES.values() if f"a{name}" in BUILTINS}
 INVERSES |= {"tg": "atan", "Phi": "PhiInverse", "erf": "erfinv"}
 CONSTANTS = {"pi": sp.pi, "e": sp.E, "EulerGamma": sp.EulerGamma} | dict.fromkeys(

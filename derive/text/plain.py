@@ -6,7 +6,7 @@ import sympy as sp
 from sympy.functions.elementary.piecewise import ExprCondPair
 
 from .grammar import Grammar
-from .library import AT, BUILTINS, CONSTANTS, logarithm, root
+from .library import AT, BUILTINS, CONSTANTS, SLOPE, logarithm, root
 from .names import GREEK, GREEK_LETTERS
 from .tokens import Token, tokenize
 from .tree import divide, negated, node, power
@@ -37,8 +37,8 @@ class PlainParser(Grammar):
         return name in BUILTINS and BUILTINS[name].bare and not self.is_symbol(name)
 
     def raised(self, base: sp.Expr) -> sp.Expr:
-        if self.at("'"):
-            raise self.error('a prime needs a function: declare "f function" and write f\'(x), or use diff(f, x)')
+        if order := self.primes():
+            base = SLOPE(base, sp.Integer(order))
         if self.accept("%"):
             return divide(base, sp.Integer(100))
         base = self.factorial(base)
@@ -123,10 +123,10 @@ class PlainParser(Grammar):
         return sign * self.number()
 
     def _declared_function(self, token: Token) -> sp.Expr:
-        order = 0
-        while self.accept("'"):
-            order += 1
+        order = self.primes()
         exponent = None if order else self._function_exponent()
+        if exponent is None and not self.at("("):
+            return SLOPE(sp.Symbol(token.text), sp.Integer(order)) if order else sp.Symbol(token.text)
         self.expect("(", hint=f"{token.text} is a function")
         args = self.enclosed(")")
         return self.primed(token.text, order, args, token) if order else self.call(token.text, args, token, exponent)

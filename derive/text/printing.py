@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import sympy as sp
 
 from ..claims import Relation
-from .library import NAMES
+from .library import AT, MATRIX, NAMES, PRIME, SLOPE
 from .tree import BINDERS, decimal_places, divide, is_divisor, negated, parts
 
 
@@ -107,8 +107,15 @@ class Printer(ABC):
         if isinstance(tree, sp.And | sp.Or):
             inner = (self(part, Level.SUM) if isinstance(part, sp.And | sp.Or) else self(part) for part in parts(tree))
             return self.signs[type(tree).__name__].join(inner), Level.CONDITION
-        if isinstance(tree, (*BINDERS, sp.Derivative, sp.Limit, sp.Subs, sp.Piecewise)):
+        if isinstance(tree, (*BINDERS, sp.Derivative, sp.Limit, sp.Subs, sp.Piecewise)) or tree.func is AT:
             return self.operator(tree)
+        if tree.func is MATRIX:
+            return self.matrix([[self(entry) for entry in row.args] for row in tree.args]), Level.ATOM
+        if tree.func is SLOPE:
+            return self(tree.args[0], Level.ATOM) + "'" * int(tree.args[1]), Level.POWER
+        if tree.func is PRIME:
+            call, order, point = tree.args
+            return self.symbol(sp.Symbol(call.name)) + "'" * int(order) + self.bracket(self(point)), Level.POWER
         if tree.func in NAMES:
             return self.function(NAMES[tree.func], parts(tree))
         if tree.is_Atom and str(tree) in self.signs:

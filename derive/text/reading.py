@@ -17,7 +17,8 @@ from .matrices import is_matrix, shape_of
 from .plain import PlainParser
 from .scope import Resolver, Scope
 from .tokens import NotationError
-from .tree import WrittenClaim, add, evaluate, multiply, node, parts, rebuild
+from .tree import add, evaluate, multiply, node, parts, rebuild
+from .written import WrittenClaim
 
 _LATEX = re.compile(r"[\\$]|[_^]\{")
 
@@ -91,7 +92,7 @@ def claim_of(chain: Chain, source: str, scope: Scope, label: str) -> WrittenClai
     assume = _assumptions(sides, resolve)
     free = set().union(*(tree.free_symbols for tree in (*sides, *assume)))
     undeclared = tuple(symbol.name for symbol in by_name(free) if symbol.name not in scope.variables)
-    return WrittenClaim(label, kind_of(relations), tuple(relations), assume, source, undeclared)
+    return WrittenClaim(label, kind_of(relations), tuple(relations), assume, source, undeclared, chain, scope)
 
 
 def kind_of(relations: Iterable[Relation]) -> Kind:

@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 from ..errors import InputError
 from ..symbols import Variable
 from . import matrices
-from .library import AT, DET, EYE, MATRIX, ODD_ROOT, PRIME, TRACE, TRANSPOSE, real_odd_root
+from .library import AT, DET, EYE, MATRIX, ODD_ROOT, PRIME, SLOPE, TRACE, TRANSPOSE, real_odd_root
 from .limits import MAX_DEPTH, MAX_NODES, TOO_LARGE, too_large
 from .tree import BINDERS, node, parts
 
@@ -85,7 +85,9 @@ class Resolver:
             if tree.name in local:
                 return local[tree.name]
             if tree.name in self.definitions:
-                return self._expand(tree.name, [], local, depth)
+                # A function's bare name stands for its value at its own arguments.
+                own = [self._resolve(sp.Symbol(x), local, depth) for x in self.definitions[tree.name].parameters]
+                return self._expand(tree.name, own, local, depth)
             return self.scope.variable(tree.name)
         if not parts(tree):
             return tree
@@ -93,6 +95,9 @@ class Resolver:
             return self._bind(tree, local, depth)
         if tree.func is sp.Derivative:
             return self._differentiate(tree.args[0], tree.args[1:], local, depth)
+        if tree.func is SLOPE:
+            x = _only_variable(self._resolve(tree.args[0], local, depth))
+            return self._differentiate(tree.args[0], [(x, tree.args[1])], local, depth)
         if tree.func is MATRIX:
             rows = [[self._resolve(entry, local, depth) for entry in row.args] for row in tree.args]
             if any(matrices.is_matrix(entry) for row in rows for entry in row):
@@ -146,6 +151,9 @@ class Resolver:
     def _differentiate(self, body: Any, steps: Any, local: Mapping[str, Any], depth: int) -> Any:
         """Where the variable has a value, as in f'(2), the derivative is taken first and the value put in after."""
         *earlier, (named, order) = steps
+        unknown = self.scope.functions - {*self.definitions, *local}
+        if bare := sorted(unknown & {symbol.name for symbol in body.atoms(sp.Symbol)}):
+            raise InputError(f"{bare[0]} is a function: give its argument, as in {bare[0]}({named})")
         if earlier:
             body = node(sp.Derivative, body, *earlier)
         point = self._resolve(named, local, depth)
@@ -174,6 +182,15 @@ class Resolver:
 def _mentioned(name: str, local: Mapping[str, Any], besides: str | None = None) -> bool:
     values = (value for key, value in local.items() if key != (besides or name))
     return any(symbol.name == name for value in values for symbol in value.free_symbols)
+
+
+def _only_variable(tree: sp.Basic) -> sp.Symbol:
+    """What a prime differentiates by: the one symbol, or else x, or else t."""
+    names = {symbol.name for symbol in tree.free_symbols}
+    likely = names if len(names) == 1 else names & {"x"} or names & {"t"}
+    if tree.is_Symbol or not likely:
+        raise InputError("it is not clear by what the prime differentiates; define the function, or write diff(f, x)")
+    return sp.Symbol(*likely)
 
 
 def _side(variable: sp.Symbol, point: sp.Expr, asked: sp.Symbol) -> sp.Symbol:

@@ -10,10 +10,10 @@ from ..errors import InputError
 from .limits import MAX_NESTING
 from .names import ACCENTS, canonical
 
-TokenKind = Literal["number", "name", "sign", "command", "words", "end"]
+TokenKind = Literal["number", "name", "sign", "command", "words", "tag", "end"]
 
-_SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿˣⁱᵏʲᵐᵃᵇᵗʸ", "0123456789+-()nxikjmabty", strict=True))
-_RAISED = "".join(_SUPERSCRIPTS)
+SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿˣⁱᵏʲᵐᵃᵇᵗʸ", "0123456789+-()nxikjmabty", strict=True))
+_RAISED = "".join(SUPERSCRIPTS)
 _FRACTIONS = {"½": "1/2", "⅓": "1/3", "⅔": "2/3", "¼": "1/4", "¾": "3/4"}
 SPELLINGS = {
     spelling: sign
@@ -97,7 +97,7 @@ def _spelt_out(found: re.Match[str]) -> list[tuple[TokenKind, str]]:
         case "sign":
             return [("sign", SPELLINGS.get(text, text))]
         case "raised":
-            lowered = "".join(_SUPERSCRIPTS[letter] for letter in text)
+            lowered = "".join(SUPERSCRIPTS[letter] for letter in text)
             return [(token.kind, token.text) for token in tokenize(f"^({lowered})")]
         case "fraction":
             return [(token.kind, token.text) for token in tokenize(f"({_FRACTIONS[text]})")]

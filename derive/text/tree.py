@@ -3,15 +3,13 @@
 a - b is Add(a, Mul(-1, b)), a/b is Mul(a, Pow(b, -1)), and a fraction that stands as one number is a decimal.
 """
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import UndefinedFunction
 from sympy.functions.elementary.piecewise import ExprCondPair
 
-from ..claims import Claim
 from ..errors import InputError
 from .limits import MAX_MAGNITUDE, digits_of
 
@@ -19,16 +17,8 @@ BINDERS = (sp.Integral, sp.Sum, sp.Product)
 RELATIONS = {"=": sp.Eq, "!=": sp.Ne, "<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
 
 
-@dataclass(frozen=True)
-class WrittenClaim(Claim):
-    """A claim read from text. Its sides are trees as written, with the definitions put in."""
-
-    source: str = ""
-    undeclared: tuple[str, ...] = ()
-
-
 def node(head: Any, *args: Any) -> Any:
-    """`head(*args)` and nothing more: several of SymPy's constructors rewrite their arguments whatever they are told."""
+    """`head(*args)` and nothing more: some of SymPy's constructors rewrite their arguments, whatever they are told."""
     if head in BINDERS:
         built = sp.Expr.__new__(head, *args)
         built.is_commutative = True
@@ -47,6 +37,13 @@ def node(head: Any, *args: Any) -> Any:
 def parts(tree: sp.Basic) -> tuple[Any, ...]:
     """What a tree is made of, in the order written. A matrix gives its entries."""
     return tuple(tree) if isinstance(tree, sp.MatrixBase) else tree._args
+
+
+def walk(tree: sp.Basic) -> Iterator[Any]:
+    """The tree and all that it is made of, in the order written."""
+    yield tree
+    for part in parts(tree):
+        yield from walk(part)
 
 
 def rebuild(tree: sp.Basic, new_parts: Iterable[Any]) -> Any:

@@ -1,7 +1,7 @@
 """Expressions and claims as plain notation and as LaTeX. This is how the product shows what it has read."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar
 
 import sympy as sp
@@ -9,6 +9,7 @@ from sympy.core.function import AppliedUndef
 
 from ..claims import Claim
 from .arranging import arrange, as_written
+from .library import AT
 from .names import name_to_latex
 from .printing import Level, Printed, Printer, logarithm_base
 from .tree import BINDERS, is_divisor, multiply, parts
@@ -29,12 +30,17 @@ def to_latex(subject: sp.Basic | Claim, *, written: bool = False) -> str:
 
 def _write(printer: Printer, subject: sp.Basic | Claim, written: bool) -> str:
     if isinstance(subject, Claim):
-        return printer.chain(as_written(subject).relations)
+        return printer.chain(as_written(subject).as_read)
     return printer(subject if written else arrange(subject))
 
 
 def _two_sided(limit: sp.Limit) -> bool:
     return limit.args[3].name == "+-" or limit.args[2] in (sp.oo, -sp.oo)
+
+
+def _points(tree: sp.Basic) -> Iterable[Any]:
+    """Each variable of a substitution, with its value."""
+    return [tree.args[1:]] if tree.func is AT else zip(*tree.args[1:], strict=True)
 
 
 class PlainPrinter(Printer):
@@ -70,8 +76,8 @@ class PlainPrinter(Printer):
             return self.function("diff", [body, *(part for x, n in rest for part in ((x,) if n == 1 else (x, n)))])
         if isinstance(tree, sp.Limit):
             return self.function("limit", [body, *rest[: 2 if _two_sided(tree) else 3]])
-        if isinstance(tree, sp.Subs):
-            for variable, point in zip(*rest, strict=True):
+        if isinstance(tree, sp.Subs) or tree.func is AT:
+            for variable, point in _points(tree):
                 body = self.function("subs", [body, variable, point])[0]
             return body, Level.ATOM
         return self.function("piecewise", [self.function("", piece.args)[0] for piece in tree.args])
@@ -163,6 +169,8 @@ class LatexPrinter(Printer):
             return _FENCES[name].format(*map(self, args)), Level.POWER if name == "sqrt" else Level.ATOM
         if name == "factorial":
             return f"{self(args[0], Level.ATOM)}!", Level.POWER
+        if name == "root":
+            return rf"\sqrt[{self(args[1])}]{{{self(args[0])}}}", Level.POWER
         return self._call(_COMMANDS.get(name, rf"\operatorname{{{name}}}"), args), Level.POWER
 
     def _call(self, name: str, args: Sequence[sp.Expr]) -> str:
@@ -173,8 +181,8 @@ class LatexPrinter(Printer):
             rows = r" \\ ".join(f"{self(value)} & {self(condition)}" for value, condition in tree.args)
             return rf"\begin{{cases}} {rows} \end{{cases}}", Level.PRODUCT
         body, *rest = tree.args
-        if isinstance(tree, sp.Subs):
-            points = ", ".join(f"{self(x)} = {self(point)}" for x, point in zip(*rest, strict=True))
+        if isinstance(tree, sp.Subs) or tree.func is AT:
+            points = ", ".join(f"{self(x)} = {self(point)}" for x, point in _points(tree))
             return rf"\left. {self(body)} \right|_{{{points}}}", Level.PRODUCT
         operand = self(body, Level.PRODUCT)
         if isinstance(tree, sp.Derivative):
@@ -203,6 +211,8 @@ class LatexPrinter(Printer):
 
     def other(self, tree: Any) -> Printed:
         if isinstance(tree, AppliedUndef):
+            if tree.name.endswith("_"):
+                return f"{{{name_to_latex(tree.name)}}}_{{{', '.join(map(self, tree.args))}}}", Level.ATOM
             return self._call(name_to_latex(tree.name), tree.args), Level.POWER
         names = {symbol: self.symbol(symbol) for symbol in tree.atoms(sp.Symbol)}
         return sp.latex(tree, ln_notation=True, symbol_names=names), Level.SUM if tree.is_Add else Level.POWER

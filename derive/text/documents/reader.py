@@ -1,0 +1,190 @@
+"""A document's displayed formulas, sorted into claims, definitions and what cannot be checked."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+import sympy as sp
+
+from ...errors import InputError
+from .. import tables
+from ..declarations import Declaration, Defined, gather, naming, split
+from ..files import DerivationFile, Unchecked, unit_claims
+from ..grammar import Chain
+from ..latex import LatexParser
+from ..latex.statements import Statement, statements
+from ..latex.tokens import tokenize
+from ..limits import MAX_LENGTH
+from ..reading import claim_of
+from ..scope import Scope
+from ..tokens import NotationError
+from ..tree import RELATIONS, node
+from ..writing import to_text
+from ..written import WrittenClaim, links_of, names_in
+from . import prose
+from .context import Context, declarations_in, extended, with_provisos
+from .definitions import definition_in
+from .displays import Display, Document, DocumentKind, scan
+from .macros import expand
+from .roles import why_no_identity, why_no_value
+
+_GIVEN = {
+    "given": "marked given: it is assumed from here on",
+    "premise": "a premise: what follows from it is checked",
+    "posed": "the text poses it as a condition",
+}
+_DEFINING_SIGNS = (":=", r"\coloneqq", r"\triangleq")
+_IMPLICATIONS = (r"\implies", r"\iff")
+
+
+def read_document(text: str, kind: DocumentKind, scope: Scope | None = None) -> DerivationFile:
+    """Read the displayed equations of Markdown ("md") or LaTeX ("tex"), on top of what `scope` declares."""
+    tables.check_length(text)
+    document = scan(text, kind)
+    declarations: list[Declaration] = []
+    for line, said in document.declarations:
+        with naming(f"line {line}"):
+            declarations += split(expand(said, document.macros).replace("$", ""))
+    return _Reader(gather(declarations, scope)).read(document)
+
+
+@dataclass(frozen=True)
+class _Item:
+    """A statement in its setting. `mark` is the author's word on it, or one of _GIVEN."""
+
+    statement: Statement
+    source: str
+    entry: Unchecked
+    mark: str
+    provisos: list[str]
+
+
+class _Reader:
+    """Reads formulas in order: each definition holds for those that follow."""
+
+    def __init__(self, scope: Scope) -> None:
+        self.context = Context(scope)
+        self.claims: list[WrittenClaim] = []
+        self.reasons: dict[str, str] = {}
+        self.skipped: list[Unchecked] = []
+        self.defined: list[Unchecked] = []
+        self._labels: Counter[str] = Counter()
+        self._seen: set[str] = set()
+        self._implied: list[sp.Basic] = []
+
+    def read(self, document: Document) -> DerivationFile:
+        order: list[Display] = []
+        for display in document.displays:
+            order.insert(len(order) - (bool(order) and prose.explains_last(display)), display)
+        for display in order:
+            try:
+                self._read_display(display, expand(display.source, document.macros))
+            except InputError as error:
+                self._pass_over(display.line, display.source, str(error))
+        for line, command in document.included:
+            self._pass_over(line, command, "other files are not read; verify each in turn")
+        scope, skipped = self.context.scope, tuple(sorted(self.skipped, key=lambda each: each.line))
+        claims = (*self.claims, *unit_claims(scope))
+        return DerivationFile(document.title, scope, claims, self.reasons, skipped, tuple(self.defined))
+
+    def _pass_over(self, line: int, source: str, reason: str) -> None:
+        self.skipped.append(Unchecked(self._label(f"line {line}"), line, source, reason))
+
+    def _label(self, name: str) -> str:
+        self._labels[name] += 1
+        return name if self._labels[name] == 1 else f"{name}, part {self._labels[name]}"
+
+    def _read_display(self, display: Display, source: str) -> None:
+        if len(source) > MAX_LENGTH:
+            raise InputError(f"the formula is too long: the limit is {MAX_LENGTH:,} characters")
+        self.context.arrive_at(display)
+        known = {*self.context.scope.symbols, *self.context.scope.functions}
+        groups = with_provisos(statements(tokenize(source, known)), source)
+        concluded = next((at for at, (each, _) in enumerate(groups) if each.follows(*_IMPLICATIONS)), 0)
+        self._implied = []
+        for index, (statement, provisos) in enumerate(groups):
+            start = statement.tokens[0].start
+            line = display.line + source.count("\n", 0, start)
+            label = self._label(f"({statement.tag})" if statement.tag else f"line {line}")
+            entry = Unchecked(label, line, statement.source(source), "")
+            mark = display.mark or ("premise" if index < concluded else "posed" if prose.is_posed(display) else "")
+            try:
+                self._sort(_Item(statement, source, entry, mark, provisos))
+            except NotationError as error:
+                reason = f"{error.reason} (at character {error.position - start + 1})"
+                self.skipped.append(replace(entry, reason=reason, position=error.position - start))
+            except InputError as error:
+                self.skipped.append(replace(entry, reason=str(error).splitlines()[0].rstrip(":")))
+
+    def _sort(self, item: _Item) -> None:
+        if item.mark == "skip":
+            raise InputError("marked skip")
+        scope = self.context.limited(item.provisos, self._implied)
+        chain, unit = _chain(item, scope)
+        try:
+            if unit:
+                raise InputError(f"a value in {unit}; units are not read from formulas")
+            if defines := self._define(item, chain, scope):
+                # Read again: the name has a value now, and a_n may have become the member of a sequence.
+                scope = self.context.limited(item.provisos, self._implied)
+                chain, _ = _chain(item, scope)
+            if item.mark in _GIVEN and not defines:
+                links = [node(RELATIONS[x.op], x.left, x.right) for x in links_of(chain) if x.op in RELATIONS]
+                {"given": self.context.premises, "premise": self._implied}.get(item.mark, []).extend(links)
+                raise InputError(_GIVEN[item.mark])
+            self._file_links(item, chain, scope, defines)
+        except InputError as error:
+            self.skipped.append(_read_as(item.entry, chain, error))
+        self._seen |= {name for side in chain.sides for name in names_in(side.tree)}
+
+    def _define(self, item: _Item, chain: Chain, scope: Scope) -> bool:
+        if item.mark == "check" or self._concludes(item) or why_no_value(links_of(chain)[0], scope):
+            return False
+        forced = item.mark == "define" or item.source.startswith(_DEFINING_SIGNS, chain.operators[0].start)
+        if not (definition := definition_in(chain, scope, self._seen, forced=forced)):
+            return False
+        reason = f"defines {definition.name.rstrip('_')}" + " anew" * (definition.name in scope.definitions)
+        limits = [found for found in declarations_in(item.provisos) if not isinstance(found, Defined)]
+        self.context.scope = extended(self.context.scope, [definition, *limits])
+        self.defined.append(_read_as(item.entry, Chain(chain.sides[:2], chain.operators[:1]), reason))
+        return True
+
+    def _concludes(self, item: _Item) -> bool:
+        return bool(self._implied) and item.mark != "premise"
+
+    def _file_links(self, item: _Item, chain: Chain, scope: Scope, defines: bool) -> None:
+        """Each run of links that can be checked is a claim; each other run is listed."""
+        insisted = item.mark == "check" or self._concludes(item)
+        reasons = [
+            why_no_value(link, scope) or ("" if insisted or (defines and not index) else why_no_identity(link, scope))
+            for index, link in enumerate(links_of(chain))
+        ]
+        runs = [(reason, list(run)) for reason, run in groupby(range(len(reasons)), key=reasons.__getitem__)]
+        for number, (reason, run) in enumerate(runs[1:] if defines and runs[0][1] == [0] else runs):
+            part = Chain(chain.sides[run[0] : run[-1] + 2], chain.operators[run[0] : run[-1] + 1])
+            entry = replace(item.entry, label=f"{item.entry.label}, from link {run[0] + 1}") if number else item.entry
+            if reason:
+                self.skipped.append(_read_as(entry, part, reason))
+                continue
+            self.claims.append(replace(claim_of(part, item.source, scope, entry.label), source=entry.source))
+            if remarks := [token.text.strip("(), ") for token in item.statement.after]:
+                self.reasons[entry.label] = "; ".join(remarks)
+
+
+def _read_as(entry: Unchecked, chain: Chain, reason: str | InputError) -> Unchecked:
+    reading = to_text(WrittenClaim("", "identity", links_of(chain)))
+    return replace(entry, reading=reading, reason=getattr(reason, "reason", str(reason)))
+
+
+def _chain(item: _Item, scope: Scope) -> tuple[Chain, str]:
+    """The statement as read, and the unit that ends it, if one does."""
+    tokens, unit = item.statement.split_unit(item.source, scope.symbols)
+    head = LatexParser(item.source, scope.symbols, scope.functions, tokens).function_head()
+    if not item.statement.relations:
+        raise InputError("it states no relation")
+    if r"\to" in item.statement.relations:
+        raise InputError(r"an arrow is not a relation that can be checked; write a limit with \lim")
+    parser = LatexParser(item.source, scope.symbols, scope.functions | {head}, tokens)
+    chain = parser.chain()
+    parser.finish()
+    return chain, unit

@@ -1,0 +1,67 @@
+"""Claims that remember how they were written."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import cast
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from ..claims import Claim, Operator, Relation
+from .grammar import Chain
+from .scope import Definition, Scope
+from .tree import walk
+
+
+@dataclass(frozen=True)
+class WrittenClaim(Claim):
+    """A claim whose sides are trees as written, with the definitions put in.
+
+    One that was read from text keeps its `chain`, in which defined names still stand, and the `scope` that defines them.
+    """
+
+    source: str = ""
+    undeclared: tuple[str, ...] = ()
+    chain: Chain | None = field(default=None, compare=False, repr=False)
+    scope: Scope = field(default_factory=Scope, compare=False, repr=False)
+
+    @property
+    def as_read(self) -> tuple[Relation, ...]:
+        if self.chain is None:
+            return self.relations
+        return tuple(
+            Relation(read.left, read.op, read.right, link.tolerance)
+            for read, link in zip(links_of(self.chain), self.relations, strict=True)
+        )
+
+    @property
+    def definitions(self) -> list[Definition]:
+        """The definitions on which the claim rests, nearest first."""
+        trees = [side.tree for side in self.chain.sides] if self.chain else []
+        found: dict[str, Definition] = {}
+        for tree in trees:
+            for name in names_in(tree):
+                if name in self.scope.definitions and name not in found:
+                    found[name] = self.scope.definitions[name]
+                    trees.append(found[name].body)
+        return list(found.values())
+
+
+def links_of(chain: Chain) -> tuple[Relation, ...]:
+    links = zip(chain.operators, pairwise(chain.sides), strict=True)
+    return tuple(Relation(left.tree, cast(Operator, sign.text), right.tree) for sign, (left, right) in links)
+
+
+def names_in(tree: sp.Basic) -> Iterator[str]:
+    """The names of symbols and of the user's functions, once for each time that they are written."""
+    return (
+        part.name for part in walk(tree) if isinstance(part, sp.Symbol | AppliedUndef) and part.name[0] not in "<+-"
+    )
+
+
+def definition_claim(definition: Definition) -> WrittenClaim:
+    """The definition as an equation, to be shown."""
+    name, parameters = definition.name, definition.parameters
+    left = sp.Function(name)(*map(sp.Symbol, parameters)) if parameters else sp.Symbol(name)
+    return WrittenClaim(name, "identity", (Relation(left, "=", definition.body),))
