@@ -18,7 +18,7 @@ DET, TRACE, TRANSPOSE, EYE = (sp.Function(f"<{name}>") for name in ("det", "trac
 
 @dataclass(frozen=True)
 class Builtin:
-    """`bare` functions may be written without brackets, as in sin x; the other names are symbols when they stand alone."""
+    """`bare` functions may be written without brackets, as in sin x; other names, standing alone, are symbols."""
 
     build: Callable[..., sp.Expr]
     counts: range = range(1, 2)

@@ -114,9 +114,8 @@ class Resolver:
             circle = " -> ".join([*self._open[self._open.index(name) :], name])
             raise InputError(f"the definitions go round in a circle: {circle}")
         if len(args) != len(definition.parameters):
-            raise InputError(
-                f"{name} is defined as {name}({', '.join(definition.parameters)}), but is given {len(args)}"
-            )
+            takes = f"takes ({', '.join(definition.parameters)})" if definition.parameters else "takes no argument"
+            raise InputError(f"as it is defined, {name} {takes}; here it is given {len(args)}")
         self.used[name] = None
         self._open.append(name)
         value = self._resolve(definition.body, {**local, **dict(zip(definition.parameters, args, strict=True))}, depth)
@@ -151,7 +150,7 @@ class Resolver:
     def _differentiate(self, body: Any, steps: Any, local: Mapping[str, Any], depth: int) -> Any:
         """Where the variable has a value, as in f'(2), the derivative is taken first and the value put in after."""
         *earlier, (named, order) = steps
-        unknown = self.scope.functions - {*self.definitions, *local}
+        unknown = self.scope.functions - {*self.definitions, *local, named.name}
         if bare := sorted(unknown & {symbol.name for symbol in body.atoms(sp.Symbol)}):
             raise InputError(f"{bare[0]} is a function: give its argument, as in {bare[0]}({named})")
         if earlier:

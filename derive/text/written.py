@@ -18,7 +18,7 @@ from .tree import walk
 class WrittenClaim(Claim):
     """A claim whose sides are trees as written, with the definitions put in.
 
-    One that was read from text keeps its `chain`, in which defined names still stand, and the `scope` that defines them.
+    One read from text keeps its `chain`, in which defined names still stand, and the `scope` that defines them.
     """
 
     source: str = ""

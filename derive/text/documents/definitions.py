@@ -16,7 +16,7 @@ _MEMBER = re.compile(r"(.+_)([ijkmn])")
 def definition_in(chain: Chain, scope: Scope, used: Collection[str], *, forced: bool) -> Definition | None:
     """What the chain's first link defines, if anything.
 
-    `used` are the names that earlier claims hold; `forced` says that the author marked it a definition.
+    `used` are the names that earlier formulas hold; `forced` says that the author marked it a definition.
     """
     first, second = chain.sides[:2]
     sign = chain.operators[0].text
@@ -53,5 +53,8 @@ def _candidate(head: Side, body: Side) -> Definition | None:
         return Definition(tree.name, (), body.tree, body.half_digit)
     if isinstance(tree, AppliedUndef) and tree.name[0] != "<" and all(isinstance(x, sp.Symbol) for x in tree.args):
         parameters = tuple(x.name for x in tree.args)
-        return Definition(tree.name, parameters, body.tree) if len(set(parameters)) == len(parameters) else None
+        names = set(names_in(body.tree))
+        # D(t_end) = D_end gives one value of D, not the function.
+        general = len(set(parameters)) == len(parameters) and (not names or names & set(parameters))
+        return Definition(tree.name, parameters, body.tree) if general else None
     return None

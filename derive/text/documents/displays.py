@@ -21,7 +21,8 @@ _OPENING = re.compile(
 _HIDDEN = {
     "md": re.compile(
         r"\A---\n(?P<front>.*?)\n---$|<!--(?P<comment>.*?)(?:-->|\Z)"
-        r"|^[ \t]*(?P<fence>```+|~~~+)[ \t]*\{?(?P<language>\w*)[^\n`]*\n(?P<code>.*?)(?:^[ \t]*(?P=fence)|\Z)|`[^`\n]+`",
+        r"|^[ \t]*(?P<fence>```+|~~~+)[ \t]*\{?(?P<language>\w*)[^\n`]*\n(?P<code>.*?)(?:^[ \t]*(?P=fence)|\Z)"
+        r"|`[^`\n]+`",
         re.S | re.M,
     ),
     "tex": re.compile(

@@ -8,23 +8,26 @@ from ...symbols import by_name
 from ..library import AT
 from ..scope import Resolver, Scope
 from ..tree import BINDERS, is_divisor, negated, parts, walk
-from ..written import names_in
+
+
+def why_no_value(read: Relation, scope: Scope) -> str:
+    """Why a link would be misread if its symbols were taken as independent. Empty if it would not."""
+    for part in (part for side in (read.left, read.right) for part in walk(side)):
+        if part.func in (sp.Derivative, AT):
+            x = part.args[1] if part.func is AT else part.args[1][0]
+            body = Resolver(scope.leaving_open([x.name]))(part.args[0])
+            if body.is_Symbol and body.name != x.name and body.name not in scope.functions:
+                kind = "a boundary or initial condition" if part.func is AT else "a differential equation"
+                return f"{kind}: {body} is not given as a function of {x}"
+    return ""
 
 
 def why_no_identity(read: Relation, scope: Scope) -> str:
     """Why a link, as it was read, cannot be meant to hold for all values. Empty if it may be."""
     sides = [Resolver(scope)(side) for side in (read.left, read.right)]
-    for part in (part for side in (read.left, read.right) for part in walk(side)):
-        if part.func in (sp.Derivative, AT):
-            x = part.args[1] if part.func is AT else part.args[1][0]
-            body = Resolver(scope.leaving_open([x.name]))(part.args[0])
-            if body.is_Symbol and body.name != x.name:
-                kind = "a boundary or initial condition" if part.func is AT else "a differential equation"
-                return f"{kind}: {body} is not given as a function of {x}"
-    unknown = [{call.name.rstrip("_") for call in side.atoms(AppliedUndef)} for side in sides]
-    written = [name.rstrip("_") for side in sides for name in names_in(side)]
-    if lone := sorted(name for name in unknown[0] ^ unknown[1] if written.count(name) == 1 or read.op != "="):
-        return f"a condition on {lone[0]}, which is not defined"
+    calls = [part.name for side in sides for part in walk(side) if isinstance(part, AppliedUndef)]
+    if lone := [name for name in calls if calls.count(name) == 1]:
+        return f"a condition on {lone[0].rstrip('_')}, which is not defined"
     left, right = (side.free_symbols for side in sides)
     if left & right or not left | right:
         return ""

@@ -80,12 +80,14 @@ class CalculusReader(SymbolReader, ABC):
         j = self.variable()
         self.expect("=")
         low = self.group("}")
-        self.expect("^", hint="give the upper limit")
         if self.script_texts()[:2] == [j.name, "="]:
-            del self.tokens[self.index + 1 : self.index + 3]
+            del self.tokens[self.index + 2 : self.index + 4]
+        self.expect("^", hint="give the upper limit")
         limits = sp.Tuple(j, low, self.argument())
+        outer, self.indices = self.indices, (*self.indices, j.name)
         with self.binding(j.name):
             body = self.signed_term()
+        self.indices = outer
         if token.text == r"\sum":
             return node(sp.Sum, body, limits)
         beside = body.args[-1] if body.is_Mul else None

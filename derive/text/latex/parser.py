@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
@@ -29,7 +30,7 @@ _REFUSALS = {
     for reason, spellings in {
         "bold and arrowed symbols are vectors or matrices, whose entries are not given": r"\mathbf",
         "the dots leave terms out": r"\dots",
-        "statements about sets and events are not checked": r"\cap \cup \subset \subseteq \setminus \emptyset \mid",
+        "statements about sets and events are not checked": r"\cap \cup \subset \subseteq \setminus \emptyset",
         "± stands for two formulas; write each out": r"\pm \mp",
         "a comparison of orders of magnitude cannot be checked": r"\sim \propto \ll \gg",
     }.items()
@@ -255,17 +256,21 @@ class LatexParser(CalculusReader):
         dotted = re.fullmatch(r"(.+?)(d?dot)(_.*)?", name)
         if dotted and not self.is_symbol(name) and self.is_symbol(moving := dotted[1] + (dotted[3] or "")):
             return self.derivative(sp.Symbol(moving), [(sp.Symbol("t"), sp.Integer(len(dotted[2]) - 2))], token)
-        if self.at("(") and self.is_symbol(name) and self._holds_one_name():
+        if self.is_symbol(name) and self._holds_one_name():
             raise self.error(
                 rf'{name} is a symbol, but this looks like a function; declare "{name} function", or add \cdot', token
             )
+        after = self.script_end(self.index + 1) - self.index
+        if self.at("^") and not self.is_symbol(name) and name != "e" and self._holds_one_name(after):
+            raise self.error(f'this can be a product or a function; declare "{name} real" or "{name} function"', token)
         return self.value_of(name, token)
 
-    def _holds_one_name(self) -> bool:
-        if not self.starts_name(1):
+    def _holds_one_name(self, ahead: int = 0) -> bool:
+        """Whether a bracket stands there that starts with a name and nothing more, as a function's arguments do."""
+        if not (self.at("(", ahead=ahead) and self.starts_name(ahead + 1)):
             return False
         start = self.index
-        self.index += 1
+        self.index += ahead + 1
         self.full_name()
         alone, self.index = self.at(")", ","), start
         return alone
@@ -280,6 +285,10 @@ class LatexParser(CalculusReader):
             exponent = self.accept("^") and self.argument()
         if not self.at_bracket():
             return SLOPE(sp.Symbol(name), sp.Integer(order)) if order else sp.Symbol(name)
+        bars = [at for at in range(self.index, self.closing(self.index)) if self.tokens[at].text == "|"]
+        if len(bars) == 1:
+            # The bar of a condition, as in t(G | E), parts two arguments.
+            self.tokens[bars[0]] = replace(self.tokens[bars[0]], text=";")
         args = self._arguments()
         if not order:
             return self.call(name, args, token, exponent)
@@ -299,7 +308,7 @@ class LatexParser(CalculusReader):
         after = self.script_end(self.index + 2) - self.index if self.at("^", ahead=1) else 1
         after += self.at("{", ahead=after)
         spelt = self.spelling(token).startswith(r"\operatorname") or self.spelling(token) == token.text
-        labelled = self.at("^", ahead=1) and self.at("(", ahead=3)
+        labelled = self.at("^", ahead=1) and self.at("{", ahead=2) and self.at("(", ahead=3)
         usual = (spelt or token.text in ("Gamma", "Phi", "zeta")) and not self.is_symbol(token.text)
         return usual and self.at_bracket(after) and not labelled
 

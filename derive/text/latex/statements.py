@@ -1,7 +1,7 @@
 """A displayed formula cut into its statements: rows of a chain are joined, and what stands side by side is parted."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
 
@@ -13,7 +13,7 @@ _LAYOUTS = "equation displaymath align aligned alignat alignedat flalign gather 
 _RELATIONS = (*OPERATORS, "in", "notin", r"\to", r"\sim", r"\propto", r"\ll", r"\gg", r"\subset", r"\subseteq")
 _JOINING = (*_RELATIONS, "+", "-", "*", "/", r"\pm")
 _SPACES = (ROW, GAP, "&")
-_STOPS = (",", ";", ".", "and", "or", r"\implies", r"\iff", r"\forall")
+_STOPS = (",", ";", ".", ":", "and", "or", r"\implies", r"\iff", r"\forall")
 
 
 @dataclass
@@ -30,7 +30,7 @@ class Statement:
         return [token.text for token in _outermost(self.tokens) if _is(token, *_RELATIONS)]
 
     def follows(self, *texts: str) -> bool:
-        return any(token.text.lower().strip("(),: ") in texts for token in self.before)
+        return any(_bare(token) in texts for token in self.before)
 
     @property
     def is_proviso(self) -> bool:
@@ -48,9 +48,13 @@ class Statement:
             )
             if upright and token.text not in (*symbols, "e", "d") and len(self.relations) == 1:
                 value, unit = "".join(each.text for each in self.tokens[:index]), self.tokens[index:]
-                if re.search(r"=-?[\d.,]+(\*10\^\{?-?\d+\}?)?$", value) and not any(_is(each, "+") for each in unit):
+                if re.search(r"[-=*][\d.,]+(\^\{?-?\d+\}?)?$", value) and not any(_is(each, "+") for each in unit):
                     return self.tokens[:index], "".join(each.text for each in unit)
         return self.tokens, ""
+
+
+def _bare(token: Token) -> str:
+    return token.text.lower().strip("(),: ") if token.kind == "words" else token.text
 
 
 def _is(token: Token, *texts: str) -> bool:
@@ -63,10 +67,7 @@ def _outermost(tokens: Sequence[Token]) -> Iterator[Token]:
 
 
 def statements(tokens: Sequence[Token]) -> list[Statement]:
-    found: list[Statement] = []
-    for piece in _pieces(_without_layout(tokens)):
-        if not found or not _join(found[-1], piece):
-            found.append(piece)
+    found = _joined(_joined(_pieces(_without_layout(tokens)), _join_aligned), _join)
     tag = ""
     for statement in reversed(found):
         tag = statement.tag = statement.tag or tag
@@ -116,10 +117,28 @@ def _parts(tokens: Sequence[Token], index: int) -> bool:
         # Words beside an operator stand for a quantity, and words after a number may be its unit.
         stands_apart = index == 0 or _is(before, *_SPACES, *_STOPS)
         operand = (_is(before, *_JOINING, "_", "^") or _is(after, *_JOINING)) and not token.text.startswith("(")
-        linking = token.text.lower().strip("(),: ") in (*IF_WORDS, "where", "with")
+        linking = _bare(token) in (*IF_WORDS, "where", "with")
         return linking or (stands_apart and not operand)
     decimal = token.text == "," and before.kind == after.kind == "number" and token.end == after.start
     return _is(token, *_SPACES, *_STOPS) and not decimal
+
+
+def _joined(pieces: Sequence[Statement], join: Callable[[Statement, Statement], bool]) -> list[Statement]:
+    found: list[Statement] = []
+    for piece in pieces:
+        if found and join(found[-1], piece):
+            found[-1].tag, found[-1].after = found[-1].tag or piece.tag, found[-1].after + piece.after
+        else:
+            found.append(piece)
+    return found
+
+
+def _join_aligned(last: Statement, piece: Statement) -> bool:
+    """The & beside a relation only aligns it."""
+    beside = _is(piece.tokens[0], *_RELATIONS) or _is(last.tokens[-1], *_RELATIONS)
+    if joins := beside and all(_is(token, "&", GAP) for token in piece.before):
+        last.tokens += piece.tokens
+    return joins
 
 
 def _join(last: Statement, piece: Statement) -> bool:
@@ -132,17 +151,15 @@ def _join(last: Statement, piece: Statement) -> bool:
     # After a bare line break, "-x = y" starts a new equation; after an & it goes on with the old one.
     starts_anew = _is(first, "-") and piece.relations and last.relations
     starts_anew = starts_anew and (stopped or not (piece.follows(ROW) and piece.follows("&")))
+    apart = last.relations and (piece.relations or (stopped and piece.follows(GAP, ROW)))
     if _is(end, *_JOINING) or (_is(first, *_JOINING) and not starts_anew):
         repeated = end.text == first.text and piece.follows(ROW)
         last.tokens += piece.tokens[repeated:]
-    elif (piece.relations and last.relations) or piece.is_proviso or piece.follows(r"\implies", r"\iff"):
-        return False
-    elif last.relations and len(piece.tokens) == 1 and first.kind == "name" and piece.follows(GAP) and stopped:
+    elif apart or piece.is_proviso or piece.follows(r"\implies", r"\iff", ":"):
         return False
     else:
         # Nothing is dropped: the parser will refuse the separator, and say where it stands.
         last.tokens += [*(token for token in piece.before if not _is(token, "&")), *piece.tokens]
-    last.tag, last.after = last.tag or piece.tag, last.after + piece.after
     return True
 
 

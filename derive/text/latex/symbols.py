@@ -22,6 +22,7 @@ _PLAINLY_DECIMAL = re.compile(r"(?<![\d,])(0(,|\{,\})\d+|\d+(,|\{,\})(\d{1,2}|\d
 
 class SymbolReader(Grammar, ABC):
     listing = False
+    indices: tuple[str, ...] = ()
 
     @contextmanager
     def commas_part(self, listing: bool) -> Iterator[None]:
@@ -158,6 +159,8 @@ class SymbolReader(Grammar, ABC):
     def _index_piece(self, token: Token) -> str:
         if token.kind != "words" and token.text in _INDEX_SIGNS:
             return _INDEX_SIGNS[token.text]
+        if token.text in ("and", "or"):
+            return "".join(filter(str.isalnum, self.spelling(token).partition("{")[2]))
         if token.kind == "sign" and not token.text.isalpha():
             raise self.error("this cannot stand in an index", token)
         return "".join(filter(str.isalnum, token.text.replace(".", "p") if token.kind == "number" else token.text))
@@ -170,7 +173,7 @@ class SymbolReader(Grammar, ABC):
         spelt = self.source[inside[0].start : inside[-1].end] if inside else ""
         if re.search(r"(?<![\\A-Za-z])[A-Za-z]{3}|\\m(in|ax)|\*", spelt):
             return False
-        return f"{stem}_" in self.functions or any(token.text in self.bound for token in inside)
+        return f"{stem}_" in self.functions or any(token.text in self.indices for token in inside)
 
 
 def with_primes(name: str, primes: int) -> str:

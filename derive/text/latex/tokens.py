@@ -28,7 +28,7 @@ _SAME = {
         "!=": r"\ne \neq",
         "'": r"\prime",
         "%": r"\%",
-        "|": r"\vert",
+        "|": r"\vert \mid",
         "[": r"\lbrack",
         "]": r"\rbrack",
         "and": r"\land \wedge",
@@ -140,7 +140,7 @@ def _words(text: str) -> list[tuple[TokenKind, str]]:
     words = " ".join(re.sub(r"\\[ ,;]|~", " ", text).split())
     if not words:
         return []
-    if words in _LOGIC_WORDS and (text != words or len(words) > 1):
+    if words in _LOGIC_WORDS:
         return [("sign", _LOGIC_WORDS[words])]
     if words in (",", ".", ";"):
         return [("sign", words)]
@@ -156,7 +156,7 @@ def _sign(text: str) -> list[tuple[TokenKind, str]]:
         return [("sign", "^"), ("number", digit)]
     if text in _NAMES:
         return [("name", _NAMES[text])]
-    if text.isalpha() or name in GREEK or name in VARIANTS or name in BUILTINS:
+    if text.isalpha() or name in GREEK or name in VARIANTS or (name in BUILTINS and name != "binom"):
         return [("name", canonical(name))]
     text = "," if text == "{,}" else text if text == "&" else _SAME.get(text) or SPELLINGS.get(text, text)
     return [("command" if text.startswith("\\") and text not in (r"\{", r"\}") else "sign", text)]
