@@ -3,10 +3,12 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+import mpmath
 import sympy as sp
 
 from .formula import Formula
 from .functions import Phi, PhiInverse
+from .problems import System
 from .symbols import POSITIVE, PROBABILITY, REAL, Domain, Variable
 
 x = Variable("x", "value of the random quantity", None, REAL, (8, 20))
@@ -18,6 +20,7 @@ high = Variable("x_max", "greatest value", None, Domain(low), (15, 19))
 location = Variable("mu", "mean of the normal variable", None, REAL, (2, 3))
 width = Variable("sigma", "standard deviation of the normal variable", None, POSITIVE, (0.5, 3))
 shape = Variable("alpha", "Weibull shape", "1", POSITIVE, (2, 20))
+variation = Variable("v", "standard deviation over mean", "1", POSITIVE, (0.02, 1))
 scale = Variable("eta", "Weibull scale", None, POSITIVE, (12, 16))
 
 
@@ -171,6 +174,43 @@ weibull_log_spread = Formula(
     sp.loggamma(1 + 2 / shape) - 2 * sp.loggamma(1 + 1 / shape),
     meaning="ln(1 + (S/M)^2) of a Weibull law, which fixes its shape",
 )
+
+
+# Above this shape the two logarithms of gamma cancel to their square, and the series is the more exact.
+SERIES_SHAPE = 20
+
+
+def _spread_series() -> sp.Expr:
+    total = sp.S.Zero
+    with mpmath.workdps(20):
+        for power in range(17, 1, -1):
+            total = sp.Float((-1) ** power * mpmath.zeta(power) * (2**power - 2) / power, 17) + total / shape
+    return total / shape**2
+
+
+weibull_spread_series = Formula(
+    "weibull_spread_series",
+    weibull_log_spread.left,
+    _spread_series,
+    meaning="ln(1 + (S/M)^2) of a narrow Weibull law, by its series in 1/shape",
+)
+
+
+def weibull_shape_system() -> System:
+    """The moment equation of the Weibull shape, for any scatter."""
+    wanted = sp.log(1 + variation**2)
+    spread = sp.Piecewise((weibull_spread_series.expr, shape > SERIES_SHAPE), (weibull_log_spread.expr, True))
+    # The guess joins the asymptotes of narrow and of wide scatter.
+    root = sp.sqrt(wanted)
+    guess = 1 / (sp.sqrt(6) / sp.pi * root + wanted * (1288 + 721 * root) / (2900 + 1000 * root))
+    return System(
+        "weibull_shape",
+        [shape],
+        [(spread, wanted)],
+        guess=[guess],
+        bracket=[guess / 2, 2 * guess],
+        meaning="shape of the Weibull law whose standard deviation is v times its mean",
+    )
 
 
 def _moments(law: Law, first: sp.Expr, deviation: sp.Expr) -> tuple[Formula, Formula]:

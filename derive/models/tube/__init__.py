@@ -1,0 +1,1 @@
+"""The boiler tube: creep and chloride cracking under a pressure that scatters (Romashov, 2012)."""

@@ -1,0 +1,183 @@
+"""The derivation of the Bubnov-Galerkin method, down to the equations that the solver integrates."""
+
+import sympy as sp
+
+from ...claims import identity, solves
+from ...paper import Derivation, Step
+from . import formulas as tube
+from . import galerkin
+from .formulas import c_r, c_t, omega, p, r, r_1, r_2, sigma_r, sigma_t
+from .galerkin import Phi, dphi, dphi_dxi, dpsi, phi, psi, psi_r, psi_t, xi
+from .mechanics import all_equal
+
+
+def _trial_steps() -> tuple[Step, ...]:
+    structure, trial, radius = galerkin.radial_structure.expr, galerkin.trial_function.expr, galerkin.wall_radius.expr
+    chebyshev = sum(each * sp.chebyshevt(i, xi) for i, each in enumerate(galerkin.coefficients))
+    return (
+        Step(
+            "Creep shifts the stresses, and no closed form follows them. Write the radial stress so that it meets both "
+            "surface conditions whatever the function Φ may be.",
+            all_equal(
+                "(16) meets the surface conditions",
+                (structure.subs(r, r_1), tube.bore_condition.expr),
+                (structure.subs(r, r_2), 0),
+            ),
+            galerkin.radial_structure,
+        ),
+        Step(
+            "Expand Φ and the other unknowns in N Chebyshev polynomials of ξ, with coefficients that change in time.",
+            identity("(18) is a sum of Chebyshev polynomials", galerkin.expansion.expr, chebyshev),
+            galerkin.expansion,
+        ),
+        Step(
+            "Let ξ run from −1 to 1 in equal ratios of the radius. A few polynomials then serve a thick wall as well as a thin one.",
+            all_equal("ξ spans the wall", (radius.subs(xi, -1), r_1), (radius.subs(xi, 1), r_2)),
+            galerkin.wall_radius,
+        ),
+        Step(
+            "Slopes and integrals pass from ξ to r through this factor.",
+            identity("the slope of r along ξ", sp.Derivative(radius, xi), galerkin.wall_stretch.at({r: radius})),
+            galerkin.wall_stretch,
+        ),
+        Step(
+            "Each polynomial φ enters the radial stress as a trial function ψ.",
+            identity("the trial function of (19)", trial, phi * structure.diff(Phi)),
+            galerkin.trial_function,
+        ),
+        Step(
+            "Its slope follows by the product rule.",
+            identity(
+                "the slope of a trial function", galerkin.trial_slope.expr, trial.diff(r) + trial.diff(phi) * dphi
+            ),
+            galerkin.trial_slope,
+        ),
+    )
+
+
+def _operator_steps() -> tuple[Step, ...]:
+    first, second, third = amounts = galerkin.coefficients
+    ramp = galerkin.radial_structure.at({Phi: 0})
+    fields = {
+        sigma_r: ramp + first * psi,
+        tube.dsigma_dr: ramp.diff(r) + first * dpsi,
+        sigma_t: second * phi,
+        tube.u_r: third * phi,
+        tube.du_dr: third * dphi,
+        tube.Delta_T: 0,
+    }
+    residuals = tube.residuals.at(fields)
+    at_rest = residuals.subs(dict.fromkeys(amounts, 0))
+    weights = galerkin.test_functions.expr
+    one_term = {phi: 1, dphi: 0}
+    one_term |= {psi: galerkin.trial_function.at(one_term), dpsi: galerkin.trial_slope.at(one_term)}
+    balance = sp.expand((weights[2] * residuals[2]).subs(one_term))
+    return (
+        Step(
+            "Put the sums into (10). The residuals are linear in the coefficients, and this matrix holds what one trial function adds.",
+            identity(
+                "the Galerkin operator follows from (10)", galerkin.elastic_operator.expr, residuals.jacobian(amounts)
+            ),
+            galerkin.elastic_operator,
+        ),
+        Step(
+            "The rest goes to the right side. It is linear in the two creep strains and the pressure.",
+            identity("the Galerkin loads follow from (10)", galerkin.loads.expr * sp.Matrix([c_r, c_t, p]), -at_rest),
+            galerkin.loads,
+        ),
+        Step(
+            "N polynomials cannot cancel the residuals everywhere. Galerkin asks only that they be orthogonal to the trial "
+            "functions over the cross-section, whose area grows as r dr. That gives 3N linear equations.",
+            identity(
+                "the test functions are the trial functions",
+                weights,
+                sp.Matrix([fields[sigma_r].diff(first), fields[sigma_t].diff(second), fields[tube.u_r].diff(third)])
+                * r,
+            ),
+            galerkin.test_functions,
+        ),
+        Step(
+            "Solving them gives the stresses from the creep strains and the pressure. With N = 1 the result is the "
+            "boilermaker's formula, which creep cannot change: it only moves load across the wall.",
+            solves(
+                "one polynomial gives the boilermaker's formula",
+                [(sp.Integral(balance, (r, r_1, r_2)), 0)],
+                {second: galerkin.one_term_hoop.expr},
+            ),
+            galerkin.one_term_hoop,
+        ),
+    )
+
+
+def _reduction_steps() -> tuple[Step, ...]:
+    radial, hoop = galerkin.balanced_radial.expr, galerkin.balanced_hoop.expr
+    slope = radial.diff(r) + (radial.diff(xi) + radial.diff(phi) * dphi_dxi) / galerkin.wall_stretch.expr
+    radial_row, hoop_row, _ = tube.residuals.at({tube.Delta_T: 0})
+    moment = r * psi_r * tube.u_r
+    moment_slope = (
+        moment.diff(r)
+        + moment.diff(psi_r) * tube.equilibrium.at({sigma_r: psi_r, sigma_t: psi_t})
+        + moment.diff(tube.u_r) * tube.du_dr
+    )
+    return (
+        Step(
+            "The work can be cut to a third. Start from Lamé's stresses, and add only trial stresses that leave both "
+            "surfaces free.",
+            all_equal(
+                "a trial stress leaves the surfaces free",
+                (radial.subs(xi, -1), 0),
+                (radial.subs(xi, 1), 0),
+                (radial.subs({xi: 0, r: r_1}), phi),
+            ),
+            galerkin.balanced_radial,
+        ),
+        Step(
+            "Give each the hoop stress that balances it. Equilibrium then holds whatever the coefficients are.",
+            identity("a trial stress is in equilibrium", slope, tube.equilibrium.at({sigma_r: radial, sigma_t: hoop})),
+            galerkin.balanced_hoop,
+        ),
+        Step(
+            "Weigh the two strain equations with such a stress. The displacement gathers into the slope of r ψ_rr u_r, "
+            "whose integral is zero. What is left must integrate to zero too, and gives the stresses from the creep strains.",
+            identity(
+                "the displacement drops out of (31)",
+                (psi_r * radial_row + psi_t * hoop_row) * r,
+                moment_slope - galerkin.compatibility.expr,
+            ),
+            galerkin.compatibility,
+        ),
+    )
+
+
+def _rate_steps() -> tuple[Step, ...]:
+    damaged = {omega: tube.damage.expr}
+    fluid = {galerkin.fluidity: galerkin.creep_fluidity.expr}
+    return (
+        Step(
+            "The creep strains come from ordinary differential equations. Under Lobatto's quadrature their mass matrix is "
+            "diagonal, so they hold point by point, at N points of the wall. Both share one factor.",
+            identity(
+                "the fluidity is that of (11)",
+                galerkin.creep_fluidity.expr,
+                tube.hoop_creep_rate.at(damaged).diff(sigma_t),
+            ),
+            galerkin.creep_fluidity,
+        ),
+        Step(
+            "The radial strain starts from zero and grows at this rate.",
+            identity("the radial rate of (35)", galerkin.radial_flow.at(fluid), tube.radial_creep_rate.at(damaged)),
+            galerkin.radial_flow,
+        ),
+        Step(
+            "So does the hoop strain. Step both forward, with w and z, to the first limit.",
+            identity("the hoop rate of (35)", galerkin.hoop_flow.at(fluid), tube.hoop_creep_rate.at(damaged)),
+            galerkin.hoop_flow,
+        ),
+    )
+
+
+def method() -> Derivation:
+    steps = (*_trial_steps(), *_operator_steps(), *_reduction_steps(), *_rate_steps())
+    return Derivation(
+        "galerkin", "The Bubnov-Galerkin method", "How do we follow the stresses as the tube creeps?", steps
+    )
