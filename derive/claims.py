@@ -39,6 +39,11 @@ class Claim:
     relations: tuple[Relation, ...]
     assume: tuple[sp.Basic, ...] = ()
 
+    def _repr_latex_(self) -> str:
+        from .text import to_latex
+
+        return rf"$\displaystyle {to_latex(self)}$"
+
 
 def identity(label: str, *sides: Any, assume: Iterable[sp.Basic] = ()) -> Claim:
     """All the sides are equal: a = b, or a chain a = b = c. Matrices are compared entry by entry."""

@@ -54,7 +54,9 @@ class Formula:
         return f"Formula({self.name}: {self.left} = {self.expr})"
 
     def latex(self) -> str:
-        return f"{sp.latex(self.left)} = {sp.latex(self.expr, ln_notation=True)}"
+        from .text import to_latex
+
+        return f"{to_latex(self.left)} = {to_latex(self.expr)}"
 
     def _repr_latex_(self) -> str:
         number = rf" \qquad ({self.number})" if self.number else ""

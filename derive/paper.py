@@ -7,6 +7,7 @@ import sympy as sp
 
 from .claims import Claim, dimensions
 from .formula import Formula
+from .markup import markdown_text
 from .symbols import Variable, by_name
 
 
@@ -33,6 +34,13 @@ class Derivation:
 
     def __iter__(self) -> Iterator[Claim]:
         return (step.claim for step in self.steps if step.claim)
+
+    def _repr_markdown_(self) -> str:
+        parts = [f"### {markdown_text(self.title)}", markdown_text(self.question)]
+        for place, step in enumerate(self.steps, 1):
+            shown = step.formula or step.claim
+            parts += [f"**{place}.** {markdown_text(step.reason)}", shown._repr_latex_() if shown else ""]
+        return "\n\n".join(filter(None, parts))
 
 
 @dataclass(frozen=True)

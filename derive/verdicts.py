@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from .claims import Claim
+from .markup import markdown_text
 
 
 class Verdict(StrEnum):
@@ -56,3 +57,17 @@ class Check:
     counterexample: Counterexample | None = None
     holds_if: str | None = None
     repairs: tuple[Repair, ...] = ()
+
+    def _remarks(self) -> list[str]:
+        link = f"link {self.link}: " if self.link and len(self.claim.relations) > 1 else ""
+        return [
+            f"{link}{self.counterexample or self.reason}",
+            *[f"It holds if {self.holds_if}."] * bool(self.holds_if),
+            *(f"Repair ({repair.edit}): {repair.text}" for repair in self.repairs),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.verdict}: " + "\n".join(self._remarks())
+
+    def _repr_markdown_(self) -> str:
+        return f"{self.claim._repr_latex_()}\n\n**{self.verdict}**: " + "\n\n".join(map(markdown_text, self._remarks()))

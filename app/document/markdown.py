@@ -1,8 +1,8 @@
 """Blocks as Markdown with $ mathematics, as GitHub, Pandoc and Jupyter read it."""
 
-import re
 from collections.abc import Sequence
 
+from ...derive.markup import markdown_text
 from .blocks import Answer, Badge, Block, Code, Grid, Heading, Items, Math, Paragraph, flattened, spans
 
 _TAGS = {"plain": "{}", "index": "<sub>{}</sub>", "power": "<sup>{}</sup>"}
@@ -13,11 +13,7 @@ def markdown(blocks: Sequence[Block]) -> str:
 
 
 def _text(text: str) -> str:
-    def escaped(run: str) -> str:
-        run = run.replace("&", "&amp;").replace("<", "&lt;").replace("\n", " ")
-        return re.sub(r"[\\`*\[\]|$~]|(?<![^\W_])_|_(?![^\W_])|^[#>]", r"\\\g<0>", run)
-
-    return "".join(_TAGS[kind].format(escaped(run)) for kind, run in spans(text))
+    return "".join(_TAGS[kind].format(markdown_text(run)) for kind, run in spans(text))
 
 
 def _cell(cell: str | Math | Badge) -> str:
