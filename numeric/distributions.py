@@ -86,7 +86,10 @@ class SharedLaw(Distribution):
         return laws.LAWS[self.name]
 
     def _call(self, function: str, x: ArrayLike) -> Any:
-        return kernel(self.law.functions[function])(x, *self.parameters)
+        points = np.asarray(x, dtype=float)
+        values = kernel(self.law.functions[function])(points, *self.parameters)
+        # A NaN fails every condition of a piecewise formula, and would get the value of its last piece.
+        return np.where(np.isnan(points), np.nan, values)[()]
 
     def support(self) -> tuple[float, float]:
         values = dict(zip(self.law.parameters, self.parameters, strict=True))
@@ -94,7 +97,7 @@ class SharedLaw(Distribution):
         return low, high
 
     def pdf(self, x: ArrayLike) -> Any:
-        return self._call("pdf", x)
+        return np.where(np.isinf(x), 0.0, self._call("pdf", x))[()]
 
     def cdf(self, x: ArrayLike) -> Any:
         return self._call("cdf", x)

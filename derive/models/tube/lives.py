@@ -119,10 +119,18 @@ def scatter() -> Derivation:
     )
 
 
+def _triangular_average(of: sp.Expr) -> sp.Expr:
+    """The mean of a function of p under (42), one slope at a time. Its lower end may lie below zero."""
+    _, (rising, _), (falling, _), _ = s.triangular_density.expr.args
+    middle = (s.P_min + s.P_max) / 2
+    halves = ((rising, s.P_min, middle), (falling, middle, s.P_max))
+    return sp.Add(*(sp.Integral((of * half).subs(p, laws.x), (laws.x, low, high)) for half, low, high in halves))
+
+
 def _bounded_steps() -> tuple[Step, ...]:
     uniform, triangular = s.uniform_density.expr, s.triangular_density.expr
     within = (p, s.p_min, s.p_max)
-    low, high = s.triangular_least.expr, s.triangular_greatest.expr
+    ends = {s.P_min: s.triangular_least.expr, s.P_max: s.triangular_greatest.expr}
     span = s.P_max - s.P_min
     simpson = sp.Max(0, 2 / span - 2 / span**2 * sp.Abs(s.P_min + s.P_max - 2 * p))
     return (
@@ -151,13 +159,17 @@ def _bounded_steps() -> tuple[Step, ...]:
             s.triangular_density,
         ),
         Step(
-            "Its mean is the midpoint too, so its ends lie equally far from M_p.",
-            identity("(43) the triangular mean", (low + high) / 2, s.M),
+            "Its area is 1 as well.",
+            identity("(42) integrates to 1", _triangular_average(sp.S.One), 1),
+        ),
+        Step(
+            "Its mean is the midpoint too, so its ends must lie equally far from M_p.",
+            identity("(43) the triangular mean", _triangular_average(p).xreplace(ends), s.M),
             s.triangular_least,
         ),
         Step(
-            "Its variance is a twenty-fourth of the squared width, so it is √2 times as wide as the uniform law.",
-            identity("(43) the triangular variance", high - low, sp.sqrt(24 * s.D)),
+            "Its variance is a twenty-fourth of the squared width, so it must be √2 times as wide as the uniform law.",
+            identity("(43) the triangular variance", _triangular_average((p - s.M) ** 2).xreplace(ends), s.D),
             s.triangular_greatest,
         ),
     )
@@ -181,6 +193,7 @@ def _weibull_steps() -> tuple[Step, ...]:
             ),
             s.weibull_density,
         ),
+        Step("So its area is 1.", identity("(44) integrates to 1", weibull_moment(sp.S.Zero), 1)),
         Step(
             "Integrating in y turns its mean into a gamma function.",
             identity("(45) the Weibull mean", weibull_moment(sp.S.One), mean),

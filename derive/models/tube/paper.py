@@ -4,7 +4,6 @@ from ...formula import Formula
 from ...paper import Paper
 from . import findings, formulas, galerkin, lives, mechanics, scatter
 from .method import method
-from .shared_laws import shared_laws
 
 
 def paper() -> Paper:
@@ -28,7 +27,6 @@ def paper() -> Paper:
             method(),
             lives.scatter(),
             lives.pressure_laws(),
-            shared_laws(),
         ),
         misprints=findings.misprints(),
         caveats=findings.caveats(),

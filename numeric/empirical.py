@@ -1,0 +1,73 @@
+"""The distribution of a set of measured or sampled values."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..derive.errors import InputError
+from .arrays import Array
+from .distributions import Distribution
+
+_MOST_BINS = 60
+
+
+class Empirical(Distribution):
+    """Quantiles run in straight lines between the ordered values, as NumPy's do, and `cdf` is their inverse.
+
+    The mean and deviation are the values' own, and the density is their histogram. A value may be infinite.
+    """
+
+    def __init__(self, values: ArrayLike) -> None:
+        self.values: Array = np.sort(np.asarray(values, dtype=float), axis=None)
+        if not self.values.size or np.isnan(self.values).any():
+            raise InputError("an empirical distribution needs at least one value, and no NaN")
+
+    def support(self) -> tuple[float, float]:
+        return float(self.values[0]), float(self.values[-1])
+
+    def cdf(self, x: ArrayLike) -> Any:
+        points, last = np.asarray(x, dtype=float), self.values.size - 1
+        passed = np.searchsorted(self.values, points, side="right") - 1
+        before, after = self.values[np.clip(passed, 0, last)], self.values[np.clip(passed + 1, 0, last)]
+        with np.errstate(all="ignore"):
+            between = (passed + (points - before) / (after - before)) / last
+        return np.select([np.isnan(points), passed < 0, passed == last], [np.nan, 0.0, 1.0], between)[()]
+
+    def sf(self, x: ArrayLike) -> Any:
+        return 1 - self.cdf(x)
+
+    def _quantile(self, below: Any, above: Any) -> Any:
+        rank = np.asarray(below) * (self.values.size - 1)
+        whole = np.nan_to_num(rank).astype(int)
+        before, after = self.values[whole], self.values[np.minimum(whole + 1, self.values.size - 1)]
+        with np.errstate(invalid="ignore"):
+            between = before + (rank - whole) * (after - before)
+        return np.where((rank == whole) | (np.isinf(before) & ~np.isnan(rank)), before, between)[()]
+
+    @cached_property
+    def histogram(self) -> tuple[Array, Array]:
+        """The edges of the bins, and the density in each. The outer bins take in stray values."""
+        finite = self.values[np.isfinite(self.values)]
+        if not finite.size or finite[0] == finite[-1]:
+            return np.zeros(1), np.zeros(0)
+        bins = min(_MOST_BINS, math.ceil(2 * finite.size ** (1 / 3)))
+        even = np.linspace(*np.quantile(finite, [0.002, 0.998]), bins + 1)
+        counts, edges = np.histogram(finite, np.unique([finite[0], *even[1:-1], finite[-1]]))
+        return edges, counts / (self.values.size * np.diff(edges))
+
+    def pdf(self, x: ArrayLike) -> Any:
+        edges, heights = self.histogram
+        points = np.asarray(x, dtype=float)
+        place = np.searchsorted(edges, points, side="right") - (points == edges[-1])
+        return np.where(np.isnan(points), np.nan, np.array([0, *heights, 0])[place])[()]
+
+    def mean(self) -> float:
+        return float(self.values.mean())
+
+    def std(self) -> float:
+        if not np.isfinite(self.values).all():
+            return math.inf
+        return float(self.values.std(ddof=1)) if self.values.size > 1 else 0.0
