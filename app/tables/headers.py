@@ -37,7 +37,7 @@ def rank_of(words: Sequence[str], names: Sequence[str]) -> int | None:
 def is_units_row(cells: Sequence[str]) -> bool:
     units = [cell for cell in cells if bare_unit(cell)]
     known = [cell for cell in units if is_unit(bare_unit(cell)) or _BRACKETS.fullmatch(cell)]
-    return 2 * len(known) >= len(units) > 0
+    return 2 * len(known) >= len(units) > 0 or ("-" in cells and not units)
 
 
 def bare_unit(cell: str) -> str:

@@ -13,8 +13,9 @@ from .grids import COMMENT_MARKS, Cell, Grid, Row
 from .headers import Header, is_logarithm, is_naming, is_units_row, match_columns
 from .numbers import is_number
 
-_RULE = re.compile(r"[-=_:+|* ]{3,}")
+_RULE = re.compile(r"[-=_:+|* ]{3,}|```\w*")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|Н/Д|[A-ZА-Я/0]+[!?]|#{3,})$")
+_NO_VALUE = re.compile(rf"(-?inf|nan|n/?a|null|none)$|{_SPREADSHEET_ERROR.pattern}", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,8 @@ def find_layout(grid: Grid, columns: Sequence[Column], section: TableSection, ke
             errors.append(((len(headers) >= len(below[0][1]), last + 1 in numeric, -first), error))
             continue
         start = sample[last][0] if last >= 0 else -1
-        named = sum(bool(header.text) for header in roles.values())
+        # A lone column is taken whatever its name, but then a bad first cell must not pass for that name.
+        named = len(match_columns(headers, columns, section.columns, section.units, key))
         commented = first >= 0 and is_comment(sample[first][1])
         layouts.append(
             ((named, not commented, last, -first), Layout(grid, headers, roles, start, sample[: max(first, 0)]))
@@ -88,13 +90,14 @@ def _header_rows(sample: Sequence[Row], numeric: set[int]) -> Iterator[tuple[int
         yield -1, -1, []
     texts = {place: [str(cell) for cell in cells] for place, (_, cells) in enumerate(sample[:60])}
     for place, cells in texts.items():
-        if place in numeric and not is_units_row(cells):
+        if (place in numeric and not is_units_row(cells)) or (len(cells) == 1 and _NO_VALUE.match(cells[0])):
             continue
         if is_comment(cells):
             bare = cells[0].lstrip("#/%! ")
             cells = [bare, *cells[1:]] if bare or len(cells) == len(texts.get(place + 1, ())) else cells[1:]
         yield place, place, [Header(index, text) for index, text in enumerate(cells)]
-        for other in (place + 1, place - 1):
+        # Under a lone unit, text with a digit in it is a bad cell and no name.
+        for other in (place + 1, place - 1)[: 1 if len(cells) == 1 and re.search(r"\d", cells[0]) else 2]:
             if other in texts and is_units_row(texts[other]) and len(texts[other]) <= len(cells):
                 if other in numeric and not all(
                     re.search("10|1e|1E", cell) for cell in texts[other] if is_number(cell)

@@ -1,6 +1,7 @@
 """Cells as numbers, whatever their decimal mark and thousands separators."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -47,6 +48,7 @@ class Numbers:
 def _match(cell: str) -> re.Match[str] | None:
     if not cell.isascii():
         cell = re.sub("(?<=10)[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda power: "^" + power[0].translate(SUPERSCRIPTS), cell)
+        cell = unicodedata.normalize("NFKC", cell)
     found = _NUMBER.fullmatch(cell.replace("−", "-").replace("–", "-")) if len(cell) < 200 else None
     return found if found and (not found["unit"] or usual_unit(found["unit"])) else None
 

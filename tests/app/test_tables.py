@@ -95,6 +95,9 @@ SAME = {
     + "".join(f"A,5,-1,{r}\n" for r in BODY.split()),
     "units row": rows("Stress,Life,Result\nksi,kilocycles,-", KSI, 1e3),
     "units row in brackets": rows("Stress,Cycles,Result\n[ksi],[10^6],", KSI, 1e6),
+    "units row of dashes": CLEAN.replace("\n", "\n-,-,-\n", 1),
+    "fenced": f"```csv\n{CLEAN}```",
+    "wide digits": CLEAN.replace("380.5", "３８０．５"),
     "units row above": rows("ksi,kilocycles,\nStress,Life,Result", KSI, 1e3),
     "unit after a comma": rows('"Stress, ksi","N, 10^3 cycles",event', KSI, 1e3),
     "unit after a bare comma": rows("Stress, ksi, Cycles, event", KSI),
@@ -237,6 +240,14 @@ def test_temperatures_and_times(header, row):
 def test_bad_input_is_named(data, message):
     with pytest.raises(InputError, match=message):
         read(data)
+
+
+@pytest.mark.parametrize(
+    "text", ["megacycles\nabout 17\n33\n", "megacycles\nNaN\n33\n", "value\nn/a\n33\n", "value\n#DIV/0!\n33\n"]
+)
+def test_a_bad_first_cell_of_a_lone_column_is_not_taken_for_its_header(text):
+    with pytest.raises(InputError, match="row 2"):
+        read(text, [CYCLES])
 
 
 def test_a_count_repeats_its_row():
