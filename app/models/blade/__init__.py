@@ -1,0 +1,1 @@
+"""The turbine blade: its case file, example and lesson."""

@@ -1,0 +1,245 @@
+"""The blade's lesson. Its material is the made-up alloy of the example case."""
+
+import csv
+import math
+from functools import cache
+from importlib import resources
+
+import numpy as np
+import sympy as sp
+
+from ....derive.models.blade import formulas as f
+from ....derive.models.blade import paper
+from ....numeric import blade
+from ....numeric.arrays import Array
+from ....numeric.blade.tolerance import CONFIDENCE, COVERAGE
+from ....numeric.distributions import distribution
+from ....numeric.life_fits import FittedLaw
+from ...lessons.content import Exercise, Figure, Lesson, Readout, Slider
+from ...outcome import Worked
+from . import worked
+from .worked import put_in
+
+TEMPERATURE, ORDER = 860.0, 2
+AGEING = blade.Ageing(reference=6000, exponent=0.17)
+STRESS = distribution("lognormal", paper.STRESS_MEAN, paper.STRESS_SD)
+
+
+@cache
+def _tests() -> Array:
+    """Stress, temperature and hours, as rows."""
+    text = (resources.files(__package__) / "example" / "blade-rupture.csv").read_text(encoding="utf-8")
+    _, *rows = csv.reader(line for line in text.splitlines() if not line.startswith("#"))
+    return np.array(rows, dtype=float).T
+
+
+def _curve(count: float | None = None, order: float = ORDER) -> blade.MasterCurve:
+    stress, temperature, hours = _tests()[:, : count and int(count)]
+    return blade.fit_master_curve(stress, temperature, hours, order=int(order))
+
+
+def _life(temperature: float, stress: float, spread: float, exponent: float) -> blade.BladeLife:
+    law = FittedLaw("lognormal", (math.log(stress), spread / 100))
+    ageing = blade.Ageing(reference=AGEING.reference, exponent=exponent)
+    return blade.blade_life(_curve(), blade.Sampled(law, paper.STRESS_SAMPLE), temperature, ageing=ageing)
+
+
+def _risk(strength: float, strength_sd: float, stress_sd: float) -> float:
+    laws = distribution("normal", paper.DESIGN_STRESS, stress_sd), distribution("normal", strength, strength_sd)
+    return blade.interference(*laws).failure_probability
+
+
+def _figures() -> list[Figure]:
+    stress, temperature, hours = _tests().tolist()
+    alloy = {"tests": {"stress": stress, "temperature": temperature, "hours": hours}}
+    level = {"coverage": COVERAGE, "confidence": CONFIDENCE}
+    heat = Slider("temperature", "blade temperature", 820, 920, TEMPERATURE, 5, "°C")
+    return [
+        Figure(
+            "curve",
+            "master-curve",
+            "From short tests to long service",
+            "Each made-up test is carried to the blade's temperature by its Larson-Miller parameter. Take tests away, "
+            "or raise the order, and the bound falls away from the curve, most of all where the tests end.",
+            [
+                Slider("count", "number of tests", 8, len(hours), len(hours), 1),
+                Slider("order", "order of the polynomial", 1, 3, ORDER, 1),
+                heat,
+            ],
+            [
+                Readout("constant", "fitted C", lambda count, order, **_: _curve(count, order).constant.value),
+                Readout(
+                    "lower",
+                    f"lower-bound life at {paper.STRESS_MEAN} MPa",
+                    lambda count, order, temperature: _curve(count, order).lower_life(paper.STRESS_MEAN, temperature),
+                    "h",
+                ),
+            ],
+            {**alloy, **level, "stress": paper.STRESS_MEAN},
+        ),
+        Figure(
+            "bounds",
+            "tolerance",
+            "Bounds close in as samples grow",
+            "Forty laboratories each test n specimens of one alloy and report mean − k s. A bound above the true "
+            "quantile promises too much, and the confidence sets how rarely that happens. Raise n: the bounds "
+            "crowd up to the quantile, and about as many still cross it.",
+            [
+                Slider("n", "specimens in a sample", 3, 100, 8, 1),
+                Slider("coverage", "coverage", 80, 99.9, 99, 0.1, "%"),
+                Slider("confidence", "confidence", 50, 99, 95, 1, "%"),
+            ],
+            [
+                Readout(
+                    "factor",
+                    "tolerance factor k",
+                    lambda n, coverage, confidence: blade.tolerance_factor(n, coverage / 100, confidence / 100),
+                )
+            ],
+            {"samples": np.random.default_rng(3).standard_normal((40, 100)).round(2).tolist()},
+        ),
+        Figure(
+            "margins",
+            "margins",
+            "Margins fall to 1",
+            "The margin of time starts far higher and falls far faster, yet the two reach 1 almost together. "
+            "Scatter in the stress pulls the roots apart; ten degrees move both more than most of the statistics do.",
+            [
+                heat,
+                Slider("stress", "median stress", 110, 170, 128, 1, "MPa"),
+                Slider("spread", "scatter of the stress", 0.5, 10, 1.5, 0.5, "%"),
+                Slider("exponent", "exponent of ageing m", 0, 0.6, AGEING.exponent, 0.01),
+            ],
+            [
+                Readout("by_strength", "life by strength (7)", lambda **v: _life(**v).life_by_strength, "h"),
+                Readout("by_time", "life by time (8)", lambda **v: _life(**v).life_by_time, "h"),
+            ],
+            {**alloy, **level, "order": ORDER, "size": paper.STRESS_SAMPLE, "reference": AGEING.reference},
+        ),
+        Figure(
+            "overlap",
+            "failure",
+            "One safety factor, many risks",
+            "The ratio of the means is the paper's 314/145. Leave it there and move only the scatter: "
+            "the probability of failure runs over dozens of orders of magnitude.",
+            [
+                Slider("strength", "mean strength", 180, 350, paper.DESIGN_STRENGTH, 1, "MPa"),
+                Slider("strength_sd", "deviation of the strength", 10, 60, 35, 1, "MPa"),
+                Slider("stress_sd", "deviation of the stress", 5, 40, 15, 1, "MPa"),
+            ],
+            [Readout("risk", "probability of failure", _risk)],
+            {"stress": paper.DESIGN_STRESS},
+        ),
+    ]
+
+
+def _exercises() -> list[Exercise]:
+    hot, cool, hours = 975 + 273.15, 860 + 273.15, 50
+    parameter = f.larson_miller.at({f.kelvin: hot, f.constant: 20, f.log_life: sp.log(hours, 10)})
+    log_life = f.median_log_life.at({f.parameter: parameter, f.kelvin: cool, f.constant: 20})
+    few = blade.Sampled(STRESS, 5).bounds()
+    ratio = f.aged_life.at({f.new_life: 2 * f.new_life}) / f.aged_life.expr
+    return [
+        Exercise(
+            "A specimen breaks after 50 h at 975 °C. With C = 20, how long does it last at 860 °C and the same stress?",
+            float(10**log_life),
+            ["The stress fixes the Larson-Miller parameter.", "Temperatures must be in kelvin."],
+            [
+                "The test gives the parameter, and the parameter gives lg life at the other temperature.",
+                put_in(f.larson_miller, math.log10(hours), hot, 20),
+                put_in(f.median_log_life, float(parameter), cool, 20),
+            ],
+            "h",
+            0.02,
+        ),
+        Exercise(
+            "The paper's stress is lognormal with mean 127.6 MPa and deviation 1.965 MPa. Had these come from five "
+            f"values, not a hundred, the tolerance factor would be {few.factor:.3f}. What would the upper stress be?",
+            few.upper,
+            ["The deviation of ln stress is σ, with σ^2 = ln(1 + (S/M)^2).", "Its mean is ln M − σ^2/2."],
+            [
+                "Match the lognormal law to the mean and deviation, then go k deviations up in the logarithm.",
+                *worked.upper_stress(blade.Sampled(STRESS, 5), few),
+            ],
+            "MPa",
+            0.001,
+        ),
+        Exercise(
+            "A better alloy doubles the rupture life of new metal, and ages by the same power law with exponent m. "
+            "By what factor does the life of the blade grow?",
+            sp.powsimp(sp.simplify(ratio)),
+            ["At the root, t = t_0 g(t), and g is proportional to t^(−m).", "Gather the powers of t on one side."],
+            [
+                "At the root, t^(1+m) is proportional to t_0. Part of the gain is lost, since a blade that serves "
+                "longer also ages more.",
+                sp.Eq(f.aged_life.left, f.aged_life.expr),
+            ],
+        ),
+        Exercise(
+            "Two independent margins fail with probabilities p_M and p_tau. What is the probability that exactly one "
+            "fails: the case that ends the blade's life and that Birger's (5) leaves out?",
+            f.either_fails.at({f.both: f.birger.expr}) - f.birger.expr,
+            ["Draw the unit square, with a strip for each margin.", "Take the overlap away from both strips."],
+            [
+                "The chance that at least one fails counts the overlap once. Take it away once more.",
+                sp.Eq(f.either_fails.left, f.either_fails.at({f.both: f.birger.expr})),
+            ],
+        ),
+    ]
+
+
+def _worked() -> dict[str, list[Worked]]:
+    stress = blade.Sampled(STRESS, paper.STRESS_SAMPLE)
+    life = blade.blade_life(_curve(), stress, TEMPERATURE, ageing=AGEING)
+    return {
+        "stress": worked.upper_stress(stress, life.stress),
+        "master-curve": worked.median_life(life.curve, life.stress.upper, TEMPERATURE),
+        "tolerance": worked.lower_life(life),
+        "ageing": worked.share_left(AGEING, 1e5),
+        "margins": [
+            put_in(f.strength_margin, paper.DESIGN_STRENGTH, paper.DESIGN_STRESS, note="The paper's table 2"),
+            put_in(
+                f.aged_life,
+                life.rupture_at_upper,
+                AGEING.reference,
+                AGEING.retained,
+                AGEING.exponent,
+                note="Root of (7) for the made-up alloy",
+            ),
+        ],
+        "failure": [
+            put_in(
+                f.normal_interference,
+                paper.DESIGN_STRESS,
+                15,
+                paper.DESIGN_STRENGTH,
+                35,
+                note="The paper's stress and strength, with made-up deviations",
+            )
+        ],
+    }
+
+
+def lesson() -> Lesson:
+    return Lesson(
+        problem=[
+            "A retired aircraft engine can drive a gas pipeline's compressor for twenty more years. Its first turbine "
+            "blades spin in hot gas all that time, pulled outwards by their own mass, and slowly creep towards "
+            "rupture. One broken blade wrecks the engine. How long may they stay in?",
+            "Nothing here is known exactly. The stress changes with the weather. Like specimens break at times that "
+            "differ severalfold, few were tested, and none for twenty years. The metal itself changes in service. "
+            "The paper prints its stresses but not its material data, so the alloy in this lesson is made up.",
+        ],
+        diagram_caption="The blade is pulled by its own mass, most of all at the root. "
+        "It is hottest near mid-span, and there its margin is least.",
+        key_idea=[
+            "Set the worst likely load against the worst likely metal. A tolerance bound says what “worst likely” "
+            "means when only a sample has been seen: it pays for the scatter, and again for the smallness of the "
+            "sample. More specimens cut the second price, never the first.",
+            "The ratios of those bounds are two margins, one of strength and one of time. "
+            "Both fall as the hours add up, and the life ends when the first reaches 1.",
+        ],
+        worked=_worked(),
+        figures=_figures(),
+        exercises=_exercises(),
+    )

@@ -1,0 +1,191 @@
+"""How service uses up the metal: the power and exponential laws, and their fit to tests of ex-service blades."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...codegen import kernel
+from ...codegen.models.blade.life import service_life
+from ...codegen.solvers import compiled
+from ...derive.errors import InputError, NoSolutionError, did_you_mean
+from ...derive.models.blade import formulas
+from ..arrays import Array, Flags, column, failure_flags, number, same_length
+from ..charts import Axis, Chart, Guide, Plottable, Series
+from ..fitting import Estimate
+from .regression import refuse_without_trend, regress, scatter_estimate
+from .tolerance import each_number, solved
+
+AgeingLaw = Literal["power", "exponential"]
+SLOPE_NAMES = {"power": "exponent", "exponential": "rate"}
+
+
+@dataclass(frozen=True)
+class Ageing:
+    """The share `retained` of a property is left after `reference` hours, and never more than all of it.
+
+    It falls as service^-exponent, or as exp(-rate·service) with the rate in 1/h. The default is no ageing.
+    """
+
+    reference: float = 1.0
+    retained: float = 1.0
+    exponent: float = 0.0
+    rate: float = 0.0
+
+    def __post_init__(self) -> None:
+        number("reference", self.reference, above=0)
+        number("retained", self.retained, above=0)
+        number("exponent", self.exponent, least=0)
+        number("rate", self.rate, least=0)
+        if self.exponent and self.rate:
+            raise InputError("give an exponent or a rate of ageing, not both")
+
+    @classmethod
+    def from_new(cls, rate: float) -> "Ageing":
+        """The exponential law that starts with the service itself."""
+        return cls(reference=1 / rate, retained=math.exp(-1), rate=rate) if number("rate", rate, least=0) else cls()
+
+    @property
+    def _law(self) -> tuple[float, ...]:
+        return (self.reference, self.retained, self.exponent, self.rate)
+
+    def share(self, service: ArrayLike) -> Any:
+        """The share of the new value that is left after `service` hours."""
+        hours = each_number("service", service, least=0)
+        return np.where(hours > 0, kernel(formulas.share_left)(np.where(hours > 0, hours, 1), *self._law), 1.0)[()]
+
+    def life(self, new_life: ArrayLike) -> Any:
+        """The service t = new_life · share(t), at which a margin reaches 1."""
+        return solved("the life", *compiled(service_life)(each_number("new_life", new_life, above=0), *self._law))
+
+    def service_at(self, share: float) -> float:
+        """The hours after which less than `share` is left; infinite if that never happens."""
+        share = number("share", share, above=0)
+        if share > 1 or not (self.exponent or self.rate):
+            return 0.0 if share > min(self.retained, 1) else math.inf
+        drop = math.log(self.retained / share)
+        if self.rate:
+            return max(self.reference + drop / self.rate, 0.0)
+        with np.errstate(over="ignore"):
+            return float(self.reference * np.exp(drop / self.exponent))
+
+
+@dataclass(frozen=True, eq=False)
+class AgeingFit(Plottable):
+    """`estimates` holds the `initial` value, the `exponent` or `rate`, the share `retained` after
+    `ageing.reference` hours, and the `scatter` of ln value. `ageing` takes no credit for a rising trend.
+    """
+
+    law: AgeingLaw
+    ageing: Ageing
+    estimates: Mapping[str, Estimate]
+    service: Array
+    values: Array
+    failed: Flags
+    initial_is_known: bool
+
+    def value(self, service: ArrayLike) -> Any:
+        """The median of the property after `service` hours."""
+        return self.estimates["initial"].value * self.ageing.share(service)
+
+    def warnings(self, name: str) -> list[str]:
+        slope, found = self.estimates[SLOPE_NAMES[self.law]], []
+        if not self.initial_is_known:
+            found.append(
+                f"No test of the {name} is of new metal, so that after {self.service.min():g} h stands in for it "
+                "and ageing is understated: add rows with a service of 0, or give initial."
+            )
+        if slope.value < 0:
+            found.append(f"The {name} rises with service in these data. No credit is taken for that.")
+        elif math.isinf(slope.low):
+            found.append(f"The ageing law of the {name} has no spare point: it passes through the data, untested.")
+        elif slope.low <= 0:
+            found.append(f"The fall of the {name} with service is within the scatter of its tests.")
+        return found
+
+    def chart(self, name: str, unit: str, limit: float | None = None) -> Chart:
+        service = np.linspace(0, 1.1 * self.service.max(), 221)
+        series = [
+            Series("tests", self.service[self.failed], self.values[self.failed], "points", color=0),
+            Series("run-outs", self.service[~self.failed], self.values[~self.failed], "runouts", color=0),
+            Series(f"{self.law} law", service, self.value(service), color=1),
+        ]
+        return Chart(
+            f"ageing-{name.replace(' ', '-')}",
+            f"{name.capitalize()} after service",
+            Axis("time in service", "h"),
+            Axis(name, unit),
+            [each for each in series if np.size(each.x)],
+            [] if limit is None else [Guide("limit", y=limit)],
+        )
+
+    def charts(self) -> Sequence[Chart]:
+        return [self.chart("value", "")]
+
+
+def fit_ageing(
+    service: ArrayLike,
+    values: ArrayLike,
+    failed: ArrayLike | None = None,
+    *,
+    law: AgeingLaw = "power",
+    initial: float | None = None,
+    confidence: float = 0.95,
+) -> AgeingFit:
+    """Fit a property, such as rupture life in one standard test, against hours in service, in logarithms.
+
+    Its value when new is `initial`, or else comes from the data. The power law has no value at a service of 0,
+    so such rows fix the new value alone; they share the scatter of the rest.
+    """
+    if law not in SLOPE_NAMES:
+        raise InputError(f"unknown law of ageing {law!r}. {did_you_mean(law, SLOPE_NAMES)}")
+    hours, measured = column("service", service, nonnegative=True), column("values", values, positive=True)
+    same_length(service=hours, values=measured)
+    flags = failure_flags(failed, len(hours))
+    confidence = number("confidence", confidence, above=0, below=1)
+    refuse_without_trend("tests after service", measured, flags)
+    on_law = hours > 0 if law == "power" else np.ones(len(hours), dtype=bool)
+    if len(np.unique(hours[on_law & flags])) < 2:
+        raise NoSolutionError(
+            f"the {law} law needs tests at two or more times in service{' above 0' * (law == 'power')}"
+        )
+    centred = hours[on_law & flags]
+    reference = float(np.exp(np.log(centred).mean()) if law == "power" else centred.mean())
+
+    def row_at(time: Any) -> Array:
+        """What ln of the value at `reference`, and the slope, add to ln of the value."""
+        fall = np.log(time / reference) if law == "power" else time - reference
+        return np.stack([np.ones_like(fall), -fall], axis=-1)
+
+    has_new_rows = not on_law.all()
+    design = np.zeros((len(hours), 2 + has_new_rows))
+    design[on_law, :2] = row_at(hours[on_law])
+    design[~on_law, -1] = 1
+    singular = "every test of new metal is a run-out, so its value is not known: leave those rows out and give initial"
+    fit = regress(design, np.log(measured), flags, if_singular=singular)
+    level, slope = np.eye(design.shape[1])[:2]
+    if initial is not None:
+        new = Estimate.fixed(number("initial", initial, above=0))
+        retained = _exp(fit.estimate(level, confidence)).scaled(1 / new.value)
+    else:
+        new_row = design[hours.argmin()] if law == "power" else row_at(np.float64(0))
+        new, retained = _exp(fit.estimate(new_row, confidence)), _exp(fit.estimate(level - new_row, confidence))
+    falling = fit.estimate(slope, confidence)
+    estimates = {"initial": new, SLOPE_NAMES[law]: falling, "retained": retained}
+    return AgeingFit(
+        law,
+        Ageing(reference, retained.value, **{SLOPE_NAMES[law]: max(falling.value, 0.0)}),
+        {**estimates, "scatter": scatter_estimate(fit, confidence)},
+        hours,
+        measured,
+        flags,
+        initial_is_known=initial is not None or has_new_rows or law == "exponential",
+    )
+
+
+def _exp(estimate: Estimate) -> Estimate:
+    with np.errstate(over="ignore"):
+        return Estimate(*np.exp([estimate.value, estimate.low, estimate.high]).tolist())

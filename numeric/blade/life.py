@@ -1,0 +1,199 @@
+"""The statistical margins of strength (7) and of time (8) in service, and the life at which the first reaches 1."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...codegen import kernel
+from ...derive.errors import InputError, NoSolutionError
+from ...derive.models.blade import formulas
+from ..arrays import number
+from ..charts import Axis, Chart, Guide, Plottable, Series
+from .ageing import Ageing, AgeingFit
+from .rupture import MasterCurve, celsius
+from .tolerance import CONFIDENCE, COVERAGE, Bounds, Quantity, as_quantity, bounds_of, each_number
+
+# Lives outside 10^±100 hours mean nothing, and their margins would overflow.
+_MOST_DECADES = 100
+
+
+@dataclass(frozen=True, eq=False)
+class BladeLife(Plottable):
+    """Times are in hours of service. `rupture_at_upper` and `rupture_at_median` are the lower-bound
+    rupture lives of new metal at the two stresses.
+    """
+
+    curve: MasterCurve
+    temperature: float
+    coverage: float
+    confidence: float
+    stress: Bounds
+    duty: Bounds
+    ageing: Ageing
+    rupture_at_upper: float
+    rupture_at_median: float
+    life_by_strength: float
+    life_by_time: float
+    warnings: tuple[str, ...]
+
+    @property
+    def life(self) -> float:
+        return min(self.life_by_strength, self.life_by_time)
+
+    @property
+    def governed_by(self) -> Literal["strength", "time"]:
+        return "strength" if self.life_by_strength <= self.life_by_time else "time"
+
+    def life_left(self, service: ArrayLike) -> Any:
+        """The hours left after `service` hours; 0 once the life is used up."""
+        return np.maximum(self.life - each_number("service", service, least=0), 0.0)
+
+    def strength_margin(self, service: ArrayLike) -> Any:
+        """K*_M: the lower-bound strength of the aged metal over the upper stress. NaN where the curve gives none."""
+        hours = each_number("service", service, above=0)
+        as_new = self.duty.median * hours / np.maximum(self.ageing.share(hours), 10.0**-_MOST_DECADES)
+        strength = self.curve.strength(as_new, self.temperature, self.coverage, self.confidence)
+        return kernel(formulas.strength_margin)(strength, self.stress.upper)
+
+    def time_margin(self, service: ArrayLike) -> Any:
+        """K*_τ: the lower-bound rupture life of the aged metal over the upper bound of the time at load."""
+        hours = each_number("service", service, above=0)
+        margin = kernel(formulas.time_margin_in_service)
+        return margin(hours, self.rupture_at_median, self.ageing.share(hours), self.duty.upper)
+
+    def margins_chart(self, service: float | None = None) -> Chart:
+        roots = [self.life_by_strength, self.life_by_time]
+        first, last = min(self.life / 10, service or math.inf), 2 * max(*roots, service or 0)
+        hours = np.geomspace(first, last, 80)
+        # Each strength has its own time, so the curve needs no root finding.
+        stresses, bound = self.curve.falling_stresses(self.temperature, self.coverage, self.confidence)
+        stresses = np.geomspace(stresses[0], stresses[-1], 400)
+        bound = self.curve.lower_log_life(stresses, self.temperature, self.coverage, self.confidence)
+        times = self.ageing.life(10 ** np.clip(bound, -_MOST_DECADES, _MOST_DECADES) / self.duty.median)
+        shown = (times > first / 2) & (times < last * 2)
+        margins = kernel(formulas.strength_margin)(stresses, self.stress.upper)
+        return Chart(
+            "margins",
+            "Statistical margins in service",
+            Axis("time in service", "h", log=True, limits=(first, last)),
+            Axis("margin", log=True),
+            [
+                Series("strength (7)", times[shown][::-1], margins[shown][::-1], color=0),
+                Series("time (8)", hours, self.time_margin(hours), color=1),
+                Series("", roots[:1], [1.0], "marker", color=0),
+                Series("", roots[1:], [1.0], "marker", color=1),
+            ],
+            [Guide("failure", y=1), *([Guide("served", x=service)] if service else [])],
+            caption=f"The margin of {self.governed_by} reaches 1 first, after {self.life:.6g} h.",
+        )
+
+    def curve_chart(self) -> Chart:
+        return self.curve.chart(self.temperature, self.coverage, self.confidence, [self.stress.upper])
+
+    def charts(self) -> Sequence[Chart]:
+        return [self.curve_chart(), self.margins_chart()]
+
+
+def blade_life(
+    curve: MasterCurve,
+    stress: Quantity,
+    temperature: float,
+    *,
+    coverage: float = COVERAGE,
+    confidence: float = CONFIDENCE,
+    ageing: Ageing | AgeingFit | None = None,
+    duty: Quantity = 1.0,
+) -> BladeLife:
+    """Solve (7) and (8) for a stress in MPa at a temperature in °C. `duty` is hours at load per hour of service.
+
+    (7) takes the upper stress with the median duty, and (8) the median stress with the upper duty.
+    """
+    temperature = number("temperature", celsius(temperature))
+    stresses, duties = (
+        _positive_bounds(name, quantity, coverage, confidence)
+        for name, quantity in (("stress", stress), ("duty", duty))
+    )
+    working = [stresses.upper, stresses.median]
+    log_lives = curve.lower_log_life(working, temperature, coverage, confidence)
+    if not np.all(np.abs(log_lives) < _MOST_DECADES):
+        raise NoSolutionError(
+            f"{stresses.upper:.4g} MPa at {temperature:g} °C lies so far from the rupture tests that the master "
+            "curve gives no life there: check the stress, the temperature and their units"
+        )
+    lives = 10**log_lives
+    law = ageing.ageing if isinstance(ageing, AgeingFit) else ageing or Ageing()
+    by_strength, by_time = law.life(lives / [duties.median, duties.upper]).tolist()
+    life = min(by_strength, by_time)
+    warnings = [*_past_turning(curve, working, log_lives), *_extrapolated(curve, working, temperature, lives.min())]
+    if isinstance(ageing, AgeingFit) and life > ageing.service.max():
+        warnings.append(f"The life extrapolates the ageing law beyond the longest service, {ageing.service.max():g} h.")
+    if duties.upper > 1:
+        warnings.append(f"The duty reaches {duties.upper:.4g}: more hours at load than in service.")
+    at_upper, at_median = lives.tolist()
+    return BladeLife(
+        curve,
+        temperature,
+        coverage,
+        confidence,
+        stresses,
+        duties,
+        law,
+        at_upper,
+        at_median,
+        by_strength,
+        by_time,
+        tuple(warnings),
+    )
+
+
+def _positive_bounds(name: str, quantity: Quantity, coverage: float, confidence: float) -> Bounds:
+    bounds = bounds_of(as_quantity(name, quantity), coverage, confidence)
+    if min(bounds.median, bounds.upper) <= 0:
+        raise InputError(f"{name} must be above 0, not {min(bounds.median, bounds.upper):g}")
+    if not math.isfinite(bounds.upper):
+        raise NoSolutionError(f"the {name} has no finite upper bound: its sample is too small for this confidence")
+    return bounds
+
+
+def _past_turning(curve: MasterCurve, working: Sequence[float], log_lives: Any) -> list[str]:
+    tested = float(np.median(curve.tests.stress))
+    low, high = min(*working, tested), max(*working, tested)
+    if crossed := [turn for turn in curve.turning_points if low < turn < high]:
+        return [
+            f"The working stress lies past the turning point of the master curve, at {crossed[0]:.4g} MPa, where life "
+            "no longer falls as stress rises. Do not rely on this life: lower the order, or test at such stresses."
+        ]
+    if (working[0] - working[1]) * (log_lives[0] - log_lives[1]) > 0:
+        return [
+            "At the working stress the lower bound is past its turning point: it rises with stress. "
+            "The tests say little about life there."
+        ]
+    return []
+
+
+def _extrapolated(curve: MasterCurve, working: Sequence[float], temperature: float, hours: float) -> list[str]:
+    tests, found = curve.tests, []
+    for name, values, tested, unit in (
+        ("stress", working, tests.stress[tests.failed], "MPa"),
+        ("temperature", [temperature], tests.temperature[tests.failed], "°C"),
+    ):
+        # A test in °F may miss its own temperature in °C by a rounding.
+        low, high = tested.min(), tested.max()
+        if outside := [value for value in values if not low - 1e-6 <= value <= high + 1e-6]:
+            found.append(
+                f"The life is extrapolated in {name}: {outside[0]:.4g} {unit} lies outside the ruptures, "
+                f"{low:.4g} to {high:.4g} {unit}."
+            )
+    farthest = curve.leverage(tests.stress, tests.temperature).max()
+    if not found and curve.leverage(working, temperature).max() > farthest * (1 + 1e-9):
+        found.append("The life is extrapolated: no test comes near this stress and this temperature together.")
+    if hours > tests.hours.max():
+        found.append(
+            f"The life is extrapolated in time: the lower-bound rupture life is {hours / tests.hours.max():.3g} times "
+            f"the longest test, {tests.hours.max():g} h."
+        )
+    return found

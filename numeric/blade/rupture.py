@@ -1,0 +1,303 @@
+"""The Larson-Miller master curve: its fit, its lower tolerance bound, and the strength that it gives."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
+from numpy.polynomial.chebyshev import chebvander
+from numpy.typing import ArrayLike
+
+from ...codegen import kernel
+from ...codegen.models.blade.rupture import ZERO_CELSIUS
+from ...derive.errors import InputError, NoSolutionError
+from ...derive.models.blade import formulas
+from ..arrays import Array, Flags, column, failure_flags, number, same_length
+from ..charts import Axis, Chart, Plottable, Series
+from ..fitting import Estimate, LinearFit
+from ..life_fits import FittedLaw
+from ..roots import root_between
+from .regression import NO_SCATTER, refuse_without_trend, regress, scatter_estimate
+from .tolerance import CONFIDENCE, COVERAGE, each_number, factor_at
+
+# Strength is sought this many decades below and above the tested stresses.
+_REACH = (2.0, 1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class RuptureTests:
+    """Stress in MPa, temperature in °C and hours on test; `failed` is False for a run-out."""
+
+    stress: Array
+    temperature: Array
+    hours: Array
+    failed: Flags
+
+
+@dataclass(frozen=True, eq=False)
+class MasterCurve(Plottable):
+    """lg t = (a0 + a1 x + ... + a_order x^order)/T - C, with x = lg stress. Stress is in MPa, temperature in °C.
+
+    It is fitted in Chebyshev polynomials over the tested stresses, which stay apart at any order.
+    """
+
+    tests: RuptureTests
+    order: int
+    fixed_constant: float | None
+    confidence: float
+
+    @cached_property
+    def _span(self) -> Array:
+        broken = self.tests.stress[self.tests.failed]
+        return np.log10([broken.min(), broken.max()])
+
+    def _design(self, stress: Any, temperature: Any) -> tuple[Array, Any]:
+        """What each fitted number adds to lg life, and what a fixed constant adds."""
+        log_life = kernel(formulas.median_log_life)
+        place = (2 * np.log10(stress) - self._span.sum()) / np.ptp(self._span)
+        place, kelvin = np.broadcast_arrays(place, temperature + ZERO_CELSIUS)
+        terms = log_life(chebvander(place, self.order).reshape(*place.shape, -1), kelvin[..., None], 0.0)
+        if self.fixed_constant is not None:
+            return terms, log_life(0.0, kelvin, self.fixed_constant)
+        return np.concatenate([terms, log_life(0.0, kelvin[..., None], 1.0)], axis=-1), 0.0
+
+    @cached_property
+    def regression(self) -> LinearFit:
+        design, known = self._design(self.tests.stress, self.tests.temperature)
+        mend = "lower the order" if self.fixed_constant is not None else "fix the constant, or lower the order"
+        singular = f"these tests cannot tell the effects of stress and temperature apart: {mend}"
+        return regress(design, np.log10(self.tests.hours) - known, self.tests.failed, if_singular=singular)
+
+    def _estimate(self, weights: ArrayLike) -> Estimate:
+        row = np.zeros(len(self.regression.coefficients))
+        row[: np.size(weights)] = weights
+        return self.regression.estimate(row, self.confidence)
+
+    @cached_property
+    def constant(self) -> Estimate:
+        if self.fixed_constant is not None:
+            return Estimate.fixed(self.fixed_constant)
+        return self._estimate([0] * (self.order + 1) + [1])
+
+    @cached_property
+    def coefficients(self) -> tuple[Estimate, ...]:
+        """a0 to a_order, in kelvin."""
+        powers = np.zeros((self.order + 1, self.order + 1))
+        for degree in range(self.order + 1):
+            powers[: degree + 1, degree] = Chebyshev.basis(degree, self._span).convert(kind=Polynomial).coef
+        return tuple(map(self._estimate, powers))
+
+    @cached_property
+    def scatter(self) -> Estimate:
+        """The standard deviation of lg life about the curve."""
+        return scatter_estimate(self.regression, self.confidence)
+
+    @cached_property
+    def polynomial(self) -> Chebyshev:
+        """The Larson-Miller parameter as a function of lg stress."""
+        return Chebyshev(self.regression.coefficients[: self.order + 1], self._span)
+
+    @cached_property
+    def turning_points(self) -> tuple[float, ...]:
+        """The stresses at which the curve turns back."""
+        roots = self.polynomial.deriv().roots()
+        return tuple(10 ** float(root.real) for root in roots if root.imag == 0 and abs(root.real) < 300)
+
+    def _checked_design(self, stress: ArrayLike, temperature: ArrayLike) -> tuple[Array, Any]:
+        return self._design(each_number("stress", stress, above=0), celsius(temperature))
+
+    def log_life(self, stress: ArrayLike, temperature: ArrayLike) -> Any:
+        """lg of the median rupture life in hours."""
+        design, known = self._checked_design(stress, temperature)
+        return design @ self.regression.coefficients + known
+
+    def leverage(self, stress: ArrayLike, temperature: ArrayLike) -> Any:
+        return self.regression.leverage(self._checked_design(stress, temperature)[0])
+
+    def factor(self, stress: ArrayLike, temperature: ArrayLike, coverage: float, confidence: float) -> Any:
+        """The tolerance factor, which grows with the distance from the tests."""
+        return factor_at(self.leverage(stress, temperature), self.regression.degrees_of_freedom, coverage, confidence)
+
+    def lower_log_life(self, stress: ArrayLike, temperature: ArrayLike, coverage: float, confidence: float) -> Any:
+        factor = self.factor(stress, temperature, coverage, confidence)
+        return kernel(formulas.lower_log_life)(self.log_life(stress, temperature), factor, self.regression.scatter)
+
+    def median_life(self, stress: ArrayLike, temperature: ArrayLike) -> Any:
+        return _hours(self.log_life(stress, temperature))
+
+    def lower_life(
+        self, stress: ArrayLike, temperature: ArrayLike, coverage: float = COVERAGE, confidence: float = CONFIDENCE
+    ) -> Any:
+        """The hours that the share `coverage` of specimens outlive, with this `confidence`."""
+        return _hours(self.lower_log_life(stress, temperature, coverage, confidence))
+
+    def life(self, stress: float, temperature: float) -> FittedLaw:
+        """The fitted lognormal law of the rupture life in hours."""
+        centre = float(self.log_life(number("stress", stress), number("temperature", temperature)))
+        return FittedLaw("lognormal", (centre * math.log(10), self.regression.scatter * math.log(10)))
+
+    def falling_stresses(self, temperature: float, coverage: float, confidence: float) -> tuple[Array, Array]:
+        """Stresses along which the lower bound of lg life falls without a break through the tests, and the bound."""
+        low, high = self._span
+        grid = np.r_[
+            np.linspace(low - _REACH[0], low, 50, endpoint=False),
+            np.linspace(low, high, 40, endpoint=False),
+            np.linspace(high, high + _REACH[1], 26),
+        ]
+        bound = self.lower_log_life(10**grid, temperature, coverage, confidence)
+        runs = np.split(np.arange(len(grid)), np.flatnonzero(np.diff(bound) >= 0) + 1)
+        run = max(runs, key=lambda places: np.sum((grid[places] >= low) & (grid[places] <= high)))
+        return 10 ** grid[run], bound[run]
+
+    def strength(
+        self, hours: ArrayLike, temperature: float, coverage: float = COVERAGE, confidence: float = CONFIDENCE
+    ) -> Any:
+        """The stress whose lower-bound life is `hours`; NaN where the bound turns back before it gets there."""
+        wanted = np.log10(each_number("hours", hours, above=0))
+        stresses, bound = self.falling_stresses(number("temperature", temperature), coverage, confidence)
+
+        def stress_for(log_life: float) -> float:
+            if len(bound) < 2 or not bound[-1] < log_life < bound[0]:
+                return math.nan
+            place = int(np.searchsorted(-bound, -log_life))
+            return root_between(
+                lambda stress: self.lower_log_life(stress, temperature, coverage, confidence) - log_life,
+                stresses[place - 1],
+                stresses[min(place + 1, len(bound) - 1)],
+                what="the rupture strength",
+            )
+
+        return np.reshape([stress_for(each) for each in np.ravel(wanted)], np.shape(wanted))[()]
+
+    def warnings(self) -> list[str]:
+        """What is doubtful about the fit, wherever it is used."""
+        found = []
+        if runouts := int((~self.tests.failed).sum()):
+            found.append(
+                f"With {runouts} run-out(s) the master curve is fitted by maximum likelihood, "
+                "and its intervals and tolerance bound are approximate."
+            )
+        if self.regression.scatter < NO_SCATTER:
+            found.append("The tests lie exactly on the master curve, so its bound allows for no scatter at all.")
+        elif self._bends_further():
+            found.append(f"The tests bend away from a curve of order {self.order}: try order = {self.order + 1}.")
+        if inside := [turn for turn in self.turning_points if self._span[0] < math.log10(turn) < self._span[1]]:
+            found.append(f"The master curve has a turning point among the tests, at {inside[0]:.4g} MPa.")
+        elif self.polynomial.deriv()(self._span.mean()) >= 0:
+            found.append("By these tests life rises with stress: check the columns of the table.")
+        return found
+
+    def _bends_further(self) -> bool:
+        """Whether one more power of lg stress would be significant at 1 %."""
+        tests = self.tests
+        try:
+            higher = fit_master_curve(
+                tests.stress,
+                tests.temperature,
+                tests.hours,
+                tests.failed,
+                order=self.order + 1,
+                constant=self.fixed_constant,
+                confidence=0.99,
+            )
+        except NoSolutionError:
+            return False
+        top = higher.coefficients[-1]
+        return not top.low <= 0 <= top.high
+
+    def chart(self, temperature: float, coverage: float, confidence: float, working: Sequence[float] = ()) -> Chart:
+        """The curve with its bound at `temperature`, drawn far enough to show the `working` stresses."""
+        tests = self.tests
+
+        def parameter(log_life: Any, at: Any = temperature) -> Any:
+            return kernel(formulas.larson_miller)(log_life, at + ZERO_CELSIUS, self.constant.value) / 1000
+
+        stress = np.geomspace(min([tests.stress.min(), *working]) / 1.1, max([tests.stress.max(), *working]) * 1.1, 90)
+        measured = parameter(np.log10(tests.hours), tests.temperature)
+        bound = parameter(self.lower_log_life(stress, temperature, coverage, confidence))
+        series = [
+            Series("ruptures", measured[tests.failed], tests.stress[tests.failed], "points", color=0),
+            Series("run-outs", measured[~tests.failed], tests.stress[~tests.failed], "runouts", color=0),
+            Series("median", parameter(self.log_life(stress, temperature)), stress, color=0),
+            Series(f"lower bound at {temperature:.4g} °C", bound, stress, "dashed", color=1),
+        ]
+        if len(working):
+            used = parameter(self.lower_log_life(working, temperature, coverage, confidence))
+            series.append(Series("upper working stress", used, working, "marker", color=1))
+        return Chart(
+            "master-curve",
+            "Larson-Miller master curve",
+            Axis(f"T ({self.constant.value:.4g} + lg t)", "1000 K"),
+            Axis("stress", "MPa", log=True),
+            [each for each in series if np.size(each.x)],
+            caption=f"With {100 * confidence:.10g} % confidence, {100 * coverage:.10g} % of parts outlive the bound.",
+        )
+
+    def charts(self) -> Sequence[Chart]:
+        return [self.chart(float(np.median(self.tests.temperature)), COVERAGE, CONFIDENCE)]
+
+
+def celsius(temperature: ArrayLike) -> Any:
+    return each_number("temperature", temperature, above=-ZERO_CELSIUS)
+
+
+def _hours(log_life: Any) -> Any:
+    with np.errstate(over="ignore"):
+        return np.power(10.0, log_life)
+
+
+def fit_master_curve(
+    stress: ArrayLike,
+    temperature: ArrayLike,
+    hours: ArrayLike,
+    failed: ArrayLike | None = None,
+    *,
+    order: int = 1,
+    constant: float | None = None,
+    confidence: float = 0.95,
+) -> MasterCurve:
+    """Fit rupture tests (MPa, °C, hours) by least squares in lg life, or with run-outs by maximum likelihood.
+
+    C is fitted unless `constant` fixes it. `confidence` is that of the parameters' intervals.
+    """
+    stresses, lives = column("stress", stress, positive=True), column("hours", hours, positive=True)
+    temperatures = celsius(temperature)
+    temperatures = (
+        np.full(len(lives), temperatures) if np.ndim(temperatures) == 0 else column("temperature", temperatures)
+    )
+    same_length(stress=stresses, temperature=temperatures, hours=lives)
+    if not number("order", order, least=1).is_integer():
+        raise InputError(f"order must be a whole number, not {order}")
+    curve = MasterCurve(
+        RuptureTests(stresses, temperatures, lives, failure_flags(failed, len(lives))),
+        int(order),
+        None if constant is None else number("constant", constant),
+        number("confidence", confidence, above=0, below=1),
+    )
+    _refuse_too_little(curve)
+    if not math.isfinite(curve.regression.scatter):
+        raise NoSolutionError("the master curve has no finite fit to these tests")
+    return curve
+
+
+def _refuse_too_little(curve: MasterCurve) -> None:
+    tests, order, fitted = curve.tests, curve.order, curve.fixed_constant is None
+    refuse_without_trend("rupture lives", tests.hours, tests.failed)
+    levels, ruptures = np.unique(tests.stress[tests.failed]), int(tests.failed.sum())
+    if len(levels) == 1:
+        raise NoSolutionError(f"all ruptures are at one stress level, {levels[0]:g} MPa, so the curve has no slope")
+    if len(levels) <= order:
+        raise NoSolutionError(f"order {order} needs ruptures at {order + 1} stress levels, and there are {len(levels)}")
+    if fitted and np.ptp(tests.temperature[tests.failed]) == 0:
+        raise NoSolutionError(
+            "all ruptures are at one temperature, so the Larson-Miller constant cannot be fitted: "
+            "fix it, as in constant = 20"
+        )
+    if ruptures <= order + 1 + fitted:
+        raise NoSolutionError(
+            f"{ruptures} ruptures are too few for {order + 1 + fitted} fitted numbers and their scatter: "
+            f"give at least {order + 2 + fitted}, or fit fewer numbers"
+        )
