@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from .errors import InputError
-from .symbols import by_name, exact
+from .symbols import by_name, domain_of, exact
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,7 +16,8 @@ class System:
 
     An equation is a pair (left, right), a `sympy.Eq`, or a residual that must vanish. Give `guess`, one value
     for each unknown, or for a single unknown a `bracket` (low, high) across which the equation changes sign,
-    or both. They may be expressions in the parameters. `args` fixes the parameters' order; by default they go by name.
+    or both. They may be expressions in the parameters. With neither, the search starts within each unknown's typical
+    range or domain. `args` fixes the parameters' order; by default they go by name.
     """
 
     name: str
@@ -42,8 +43,6 @@ class System:
             raise InputError(
                 f"{self.name} has {count} unknown(s) and {len(self.equations)} equation(s); they must match"
             )
-        if not self.guess and not self.bracket:
-            raise InputError(f"{self.name} needs a guess for each unknown, or a bracket for its one unknown")
         if self.guess and len(self.guess) != count:
             raise InputError(f"{self.name} has {count} unknown(s), so its guess needs as many values")
         if self.bracket and (count != 1 or len(self.bracket) != 2):
@@ -60,6 +59,28 @@ class System:
     @property
     def parameters(self) -> tuple[sp.Symbol, ...]:
         return _parameters(self, (*self.residuals, *self.guess, *self.bracket), self.unknowns)
+
+    @property
+    def bounds(self) -> tuple[tuple[sp.Expr, sp.Expr], ...]:
+        """Where each unknown is sought: in the bracket, or else in its domain as far as the parameters fix that."""
+        if self.bracket:
+            return (tuple(self.bracket),)
+        known = set(self.parameters)
+        return tuple(
+            (
+                domain.low if domain.low.free_symbols <= known else -sp.oo,
+                domain.high if domain.high.free_symbols <= known else sp.oo,
+            )
+            for domain in map(domain_of, self.unknowns)
+        )
+
+    @property
+    def start(self) -> tuple[sp.Expr, ...]:
+        """The guess, or else a point within the bounds."""
+        if self.guess:
+            return tuple(self.guess)
+        typical = (None if self.bracket else getattr(unknown, "typical", None) for unknown in self.unknowns)
+        return tuple(_inside(*map(exact, usual or bound)) for usual, bound in zip(typical, self.bounds, strict=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,6 +134,12 @@ class ODE:
     @property
     def parameters(self) -> tuple[sp.Symbol, ...]:
         return _parameters(self, (*self.rates, *self.stops.values(), *self._given), (self.time, *self.states))
+
+
+def _inside(low: sp.Expr, high: sp.Expr) -> sp.Expr:
+    if low.is_infinite:
+        return sp.S.One if high.is_infinite else high - abs(high) - 1
+    return low + abs(low) + 1 if high.is_infinite else (low + high) / 2
 
 
 def _store(problem: System | ODE, **values: Any) -> None:

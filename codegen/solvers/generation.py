@@ -1,0 +1,62 @@
+"""A program as the files of a language."""
+
+import sys
+from collections.abc import Mapping
+
+from ...derive.errors import InputError, did_you_mean
+from ..languages.names import Names
+from .dialects.base import Dialect, Module
+from .dialects.c import CDialect
+from .dialects.fortran import FortranDialect
+from .dialects.javascript import JavaScriptDialect
+from .dialects.python import PythonDialect
+from .parts import function_of
+from .program import Program
+
+DIALECTS: Mapping[str, type[Dialect]] = {
+    "c": CDialect,
+    "fortran": FortranDialect,
+    "python": PythonDialect,
+    "javascript": JavaScriptDialect,
+}
+_ALIASES = {
+    **dict.fromkeys(("c99", "c11"), "c"),
+    **dict.fromkeys(("f", "f90", "f95", "f03", "f08", "f2008", "fortran90", "fortran2008"), "fortran"),
+    **dict.fromkeys(("py", "python3", "numpy"), "python"),
+    **dict.fromkeys(("js", "node", "nodejs", "ecmascript"), "javascript"),
+}
+
+
+def language_named(name: str) -> str:
+    language = name.strip().lower()
+    language = _ALIASES.get(language, language)
+    if language not in DIALECTS:
+        raise InputError(f"unknown language {name!r}. {did_you_mean(name, DIALECTS)}")
+    return language
+
+
+def _module_name(name: str) -> str:
+    """A name for files and modules that hides nothing of any language's own."""
+    return Names([*sys.stdlib_module_names, "numpy", *PythonDialect.printer_type.reserved]).new(name)
+
+
+def module_of(program: Program, *, tested: bool = True) -> Module:
+    """All that the languages share: the functions, and their self-tests with the values from mpmath."""
+    functions = [function_of(part) for part in program.parts]
+    tests = {}
+    if tested:
+        from .references import cases_of
+        from .selftest import self_test
+
+        for part, function in zip(program.parts, functions, strict=True):
+            if cases := cases_of(part, [example for example in program.examples if example.part is part]):
+                tests[function] = self_test(function, cases)
+    about = [
+        " ".join(text.split()) for text in (program.title or program.name, program.source and f"After {program.source}")
+    ]
+    return Module(_module_name(program.name), about, functions, tests)
+
+
+def generate(program: Program, language: str, *, tested: bool = True) -> dict[str, str]:
+    """Standalone source files by name, the same on every run. They include a self-test unless `tested` is False."""
+    return DIALECTS[language_named(language)](module_of(program, tested=tested)).files()

@@ -1,0 +1,241 @@
+"""Turns each kind of part into a function: a formula into its value, a System or an ODE into a whole solver."""
+
+import math
+import sys
+from collections.abc import Iterable, Sequence
+from functools import lru_cache, reduce
+from typing import Any
+
+import sympy as sp
+
+from ...derive.errors import InputError
+from ...derive.formula import Formula
+from ...derive.problems import ODE, System
+from ...derive.symbols import domain_of
+from ..lowering import lower
+from . import integration, roots
+from .calculus import jacobian, magnitude
+from .describing import equation, heading, note
+from .reading import read_routine
+from .status import Status
+from .subset import Part, Routine
+from .tree import (
+    Allocate,
+    Assign,
+    Comment,
+    Evaluate,
+    Function,
+    If,
+    Kind,
+    Return,
+    Statement,
+    Term,
+    Var,
+    invoke,
+    literal,
+)
+
+_STATUS_NOTE = "0 if solved, or else one of the other status codes"
+
+
+@lru_cache(maxsize=2048)
+def function_of(part: Part) -> Function:
+    if isinstance(part, Routine):
+        return read_routine(part, function_of)
+    if not isinstance(part, Formula | System | ODE):
+        raise TypeError(f"expected a Formula, a System, an ODE or a routine, got {part!r}")
+    try:
+        return (
+            _formula(part) if isinstance(part, Formula) else _system(part) if isinstance(part, System) else _ode(part)
+        )
+    except InputError as error:
+        raise type(error)(f"in {part.name}: {error}") from None
+
+
+def _variables(symbols: Iterable[sp.Symbol]) -> list[Var]:
+    return [Var(symbol.name, note=note(symbol)) for symbol in symbols]
+
+
+def _terms(variables: Iterable[Var]) -> list[Term]:
+    return [var.term for var in variables]
+
+
+def _elements(array: Var, count: int) -> list[Term]:
+    return [array.at(index) for index in range(count)]
+
+
+def _array(name: str, size: int) -> Var:
+    return Var(name, Kind.ARRAY, size=literal(max(size, 1)))
+
+
+def _formula(formula: Formula) -> Function:
+    expr, parameters = formula.expr, _variables(formula.args)
+    shape = tuple(expr.shape) if isinstance(expr, sp.MatrixBase) else ()
+    name = formula.left.name if isinstance(formula.left, sp.Symbol) and formula.left.name != formula.name else "value"
+    meaning = note(formula.left) or ("a {} by {} matrix".format(*shape) if shape else "")
+    result = Var(name, Kind.MATRIX if shape else Kind.FLOAT, meaning, shape=shape)
+    value = Evaluate(lower(formula.args, list(expr) if shape else [expr]), _terms(parameters), result.entries)
+    doc = [heading(formula.meaning or formula.name, formula.number), equation(formula.left, expr)]
+    return Function(formula.name, doc, parameters, [result], [value], is_formula=True)
+
+
+def _callback(
+    name: str, doc: str, prototype: Function | None, arguments: Any, outputs: Sequence[Sequence[Any]]
+) -> Function:
+    """A function of the prototype. Its first parameters hold `arguments`, and its last receive `outputs`."""
+    assert prototype
+    parameters = [Var(var.name, var.kind, access=var.access) for var in prototype.parameters]
+    places: list[tuple[sp.Symbol, Term]] = []
+    for var, held in zip(parameters, arguments, strict=False):
+        places += zip(held, _elements(var, len(held)), strict=True) if var.kind is Kind.ARRAY else [(held, var.term)]
+    inputs = [place if place.op == "var" else Var(symbol.name).term for symbol, place in places]
+    receivers = zip(parameters[len(arguments) :], outputs, strict=True)
+    targets = [place for var, exprs in receivers for place in _elements(var, len(exprs))]
+    value = Evaluate(lower([symbol for symbol, _ in places], [e for exprs in outputs for e in exprs]), inputs, targets)
+    read = value.reads()
+    loads = [Assign(own, place) for own, (_, place) in zip(inputs, places, strict=True) if own != place and own in read]
+    return Function(name, [doc], parameters, body=[*loads, value])
+
+
+def _refusal(symbols: Sequence[sp.Symbol], parameters: Sequence[Var], results: Sequence[Var]) -> list[Statement]:
+    """The formulas were simplified for their domains, and may be wrong outside. A domain's edge is let through."""
+    tests = []
+    for symbol, var in zip(symbols, parameters, strict=True):
+        domain = domain_of(symbol)
+        ends = [(op, end) for op, end in (("ge", domain.low), ("le", domain.high)) if end.is_number and end.is_finite]
+        tests += [Term(op, Kind.BOOL, (var.term, literal(float(end)))) for op, end in ends]
+        tests += [] if ends else [Term("not", Kind.BOOL, (Term("is_nan", Kind.BOOL, (var.term,)),))]
+    if not tests:
+        return []
+    valid = reduce(lambda left, right: Term("and", Kind.BOOL, (left, right)), tests)
+    nothing = {Kind.STATUS: Status.BAD_INPUT, Kind.INT: 0, Kind.FLOAT: math.nan}
+    invalid = valid.args[0] if valid.op == "not" else Term("not", Kind.BOOL, (valid,))
+    return [If(invalid, [Return([literal(nothing[result.kind]) for result in results])])]
+
+
+def _packed(data: Var, parameters: Sequence[Var]) -> list[Statement]:
+    return [Assign(data.at(index), var.term) for index, var in enumerate(parameters)]
+
+
+def _reference(function: Function) -> Term:
+    return Term("function", Kind.CALLBACK, value=function)
+
+
+def _system(system: System) -> Function:
+    symbols, unknowns, count = system.parameters, system.unknowns, len(system.unknowns)
+    parameters, data, status = _variables(symbols), _array("data", len(symbols)), Var("status", Kind.STATUS)
+    results = [Var("status", Kind.STATUS, _STATUS_NOTE), *_variables(unknowns)]
+    bracketed = bool(system.bracket) and not any(end.is_infinite for end in system.bracket)
+    solver = function_of(roots.bracketed_newton if bracketed else roots.damped_newton)
+    sizes = [magnitude(left, right) for left, right in system.equations]
+    equations = _callback(
+        f"{system.name}_equations",
+        f"The residuals of {system.name}, their derivatives, and the magnitudes of their terms.",
+        solver.parameters[0].prototype,
+        [unknowns, symbols],
+        [system.residuals, jacobian(system.residuals, unknowns), sizes],
+    )
+    if bracketed:
+        low, high, guess, root = map(Var, ("low", "high", "guess", "root"))
+        start = Evaluate(
+            lower(symbols, [*system.bracket, *system.start]), _terms(parameters), _terms([low, high, guess])
+        )
+        call = invoke(solver, [_reference(equations), *_terms([data, low, high, guess])], _terms([status, root]))
+        solving, answers = [start, call], [root.term]
+    else:
+        arrays = low, high, x = [_array(name, count) for name in ("low", "high", "x")]
+        values = [*(bound[side] for side in (0, 1) for bound in system.bounds), *system.start]
+        start = Evaluate(lower(symbols, values), _terms(parameters), [e for a in arrays for e in _elements(a, count)])
+        call = invoke(solver, [_reference(equations), data.term, literal(count), *_terms(arrays)], [status.term])
+        solving, answers = [*map(Allocate, arrays), start, call], _elements(x, count)
+    body = [*_refusal(symbols, parameters, results), Allocate(data), *_packed(data, parameters), *solving]
+    doc = [
+        heading(system.meaning or system.name, system.number),
+        "\n".join(equation(*sides) for sides in system.equations),
+        f"Solved by Newton's method, {'kept within a bracket' if bracketed else 'damped'}. Without a root it gives NaN.",
+    ]
+    return Function(system.name, doc, parameters, results, [*body, Return([status.term, *answers])])
+
+
+def gap_of(stop: Any) -> sp.Expr:
+    """An expression that rises to 0 where the stop is reached. For an equation, it may fall to 0 instead."""
+    return stop.lhs - stop.rhs if isinstance(stop, sp.Eq) else stop.gts - stop.lts
+
+
+def _ode_callbacks(ode: ODE, solver: Function) -> list[Function]:
+    rates, limits, linearise = (var.prototype for var in solver.parameters[:3])
+    arguments = [ode.time, ode.states, ode.parameters]
+    gaps = _callback(
+        f"{ode.name}_gaps",
+        f"How far {ode.name} is past each of its stops.",
+        limits,
+        arguments,
+        [[gap_of(stop) for stop in ode.stops.values()] or [0]],
+    )
+    for index, stop in enumerate(ode.stops.values()):
+        if isinstance(stop, sp.Gt | sp.Lt):
+            shift = Assign(gaps.parameters[-1].at(index), literal(sys.float_info.min), "sub")
+            gaps.body = [*gaps.body, Comment("This inequality is strict: its edge does not count."), shift]
+    linear = _callback(
+        f"{ode.name}_jacobian",
+        f"The derivatives of the rates of {ode.name} by its states, and the magnitudes of their terms.",
+        linearise,
+        arguments,
+        [jacobian(ode.rates, ode.states), [magnitude(rate) for rate in ode.rates]],
+    )
+    _, y, _, *outputs = _terms(linear.parameters)
+    linear.body = [
+        *linear.body,
+        invoke(function_of(integration.tidy_linearisation), [literal(len(ode.states)), y, *outputs]),
+    ]
+    return [_callback(f"{ode.name}_rates", f"The rates of {ode.name}.", rates, arguments, [ode.rates]), gaps, linear]
+
+
+def _ode(ode: ODE) -> Function:
+    symbols, n, m = ode.parameters, len(ode.states), len(ode.stops)
+    solver, parameters = function_of(integration.integrate_any), _variables(symbols)
+    unit = getattr(ode.time, "unit", None)
+    start, end = (
+        Var("start"),
+        Var(f"{ode.time.name}_end", note=f"where to end if no stop comes first{f' [{unit}]' * bool(unit)}"),
+    )
+    tolerance = Var("tolerance", note="relative error allowed in one step; try 1e-10")
+    status, stop, time = Var("status", Kind.STATUS), Var("stop", Kind.INT), Var("reached")
+    stops = "".join(f", {number} for {label}" for number, label in enumerate(ode.stops, 1))
+    results = [
+        Var("status", Kind.STATUS, f"{_STATUS_NOTE}; the rest then tell how far it came"),
+        Var("stop", Kind.INT, f"0 at the end{stops}"),
+        *(Var(symbol.name, note=note(symbol) or "final value") for symbol in (ode.time, *ode.states)),
+    ]
+    data, y, side = _array("data", len(symbols)), _array("y", n), _array("side", m)
+    given = [(start.term, ode.start), *[(end.term, ode.end)] * (ode.end is not None)]
+    targets, values = zip(*given, *zip(_elements(y, n), ode.initial, strict=True), strict=True)
+    arguments = [*map(_reference, _ode_callbacks(ode, solver)), data.term, literal(n), literal(m)]
+    body = [
+        *_refusal(symbols, parameters, results),
+        Allocate(data),
+        Allocate(y),
+        *[Comment("1 for a stop that is an inequality; 0 for an equation, which is met from either side.")] * bool(m),
+        Allocate(side, [float(not isinstance(condition, sp.Eq)) for condition in ode.stops.values()]),
+        *_packed(data, parameters),
+        Evaluate(lower(symbols, values), _terms(parameters), targets),
+        invoke(solver, [*arguments, *_terms([start, end, tolerance, side, y])], _terms([status, stop, time])),
+        Return([*_terms([status, stop, time]), *_elements(y, n)]),
+    ]
+    return Function(ode.name, _ode_doc(ode), [*parameters, *[end] * (ode.end is None), tolerance], results, body)
+
+
+def _ode_doc(ode: ODE) -> list[str]:
+    def listed(title: str, lines: Iterable[str]) -> str:
+        return "\n".join([title, *lines])
+
+    rates = (
+        equation(f"d{state.name}/d{ode.time.name}", rate) for state, rate in zip(ode.states, ode.rates, strict=True)
+    )
+    ends = [*map(equation, ode.stops.values()), *([] if ode.end is None else [equation(ode.time, ode.end)])]
+    return [
+        heading(ode.meaning or ode.name, ode.number),
+        "\n".join(rates),
+        listed("Starting from:", map(equation, (ode.time, *ode.states), (ode.start, *ode.initial))),
+        listed("Until the first of:", ends) if ends else "",
+    ]

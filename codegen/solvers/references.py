@@ -1,0 +1,210 @@
+"""The right answers for self-tests, from mpmath at seeded points."""
+
+import math
+import random
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import mpmath
+import sympy as sp
+
+from ...derive.errors import InputError, did_you_mean
+from ...derive.formula import Formula
+from ...derive.problems import ODE, System
+from ...derive.symbols import domain_of
+from ..backends.precise import PreciseFunction
+from .calculus import magnitude
+from .parts import function_of
+from .program import Example
+from .running import compiled
+from .status import Status
+from .subset import Part
+from .trajectories import Trajectory
+from .tree import Kind, Var
+
+_POINTS, _MOST_POINTS, _CANDIDATES = 3, 6, 60
+_FORMULA_TOLERANCE, _ROOT_TOLERANCE, _ODE_TOLERANCE, _STEP_TOLERANCE = 1e-12, 1e-10, 1e-7, 1e-12
+
+Point = Sequence[float]
+# A value and how far from it an answer may lie; None where nothing is expected.
+Expected = tuple[float, float] | None
+
+
+@dataclass(frozen=True)
+class Case:
+    """One call, and what each result or written array must then hold, element by element."""
+
+    arguments: Sequence[Any]
+    expected: Mapping[Var, Sequence[Expected]]
+
+
+def cases_of(part: Part, examples: Sequence[Example]) -> list[Case]:
+    """The part's own examples, or else points in its variables' typical ranges. There may be none with an answer."""
+    with mpmath.workdps(30):
+        cases = [_from_example(example) for example in examples if example.expected]
+        chosen = [example.arguments for example in examples if not example.expected]
+        if isinstance(part, Formula):
+            cases += _formula_cases(part, chosen or _candidates(part.args))
+        elif isinstance(part, System):
+            cases += islice(_system_cases(part, chosen or islice(_candidates(part.parameters), 8)), _POINTS)
+        elif isinstance(part, ODE):
+            found = (_ode_cases(part, point) for point in chosen or islice(_candidates(part.parameters), 3))
+            cases += next(filter(None, found), [])
+    return cases
+
+
+def _near(value: Any, tolerance: float, floor: Any = 0) -> tuple[float, float]:
+    allowed = float(tolerance * max(abs(value), floor)) if mpmath.isfinite(value) else 0.0
+    return float(value), float(f"{allowed:.0e}") if allowed > sys.float_info.min else 0.0
+
+
+def _from_example(example: Example) -> Case:
+    assert example.expected
+    function = function_of(example.part)
+    outputs = {var.name: var for var in (*function.parameters, *function.results) if var.is_written_array}
+    outputs |= {var.name: var for var in function.results}
+    expected: dict[Var, Sequence[Expected]] = {var: [(0, 0)] for var in function.results if var.kind is Kind.STATUS}
+    for name, given in example.expected().items():
+        if name not in outputs:
+            raise InputError(f"{function.name} has no result {name!r}. {did_you_mean(name, outputs)}")
+        values = list(given) if outputs[name].kind is Kind.ARRAY else [given]
+        expected[outputs[name]] = [None if one is None else _near(mpmath.mpf(one), example.tolerance) for one in values]
+    return Case(example.arguments, expected)
+
+
+def _candidates(symbols: Sequence[sp.Symbol]) -> Iterator[Point]:
+    """Round numbers in each symbol's typical range and domain. The later ones range more widely."""
+    generator = random.Random(1)
+    # A domain may depend on other symbols, which then come first.
+    order = sorted(symbols, key=_depth)
+    for attempt in range(_CANDIDATES if symbols else 1):
+        known: dict[sp.Symbol, Any] = {}
+        reach = (2, 0.5, 10, 100)[attempt * 4 // _CANDIDATES]
+        for symbol in order:
+            known[symbol] = _drawn(symbol, known, reach, generator.random())
+        if all(_is_allowed(symbol, known) for symbol in symbols):
+            yield [float(known[symbol]) for symbol in symbols]
+
+
+def _depth(symbol: sp.Symbol) -> int:
+    domain = domain_of(symbol)
+    return 1 + max(map(_depth, domain.low.free_symbols | domain.high.free_symbols), default=0)
+
+
+def _ends(symbol: sp.Symbol, known: Mapping[sp.Symbol, Any]) -> tuple[float, float]:
+    domain = domain_of(symbol)
+    low, high = (end.xreplace(known) for end in (domain.low, domain.high))
+    return float(low) if low.is_comparable else -math.inf, float(high) if high.is_comparable else math.inf
+
+
+def _drawn(symbol: sp.Symbol, known: Mapping[sp.Symbol, Any], reach: float, share: float) -> sp.Expr:
+    low, high = _ends(symbol, known)
+    usual = getattr(symbol, "typical", None)
+    if usual and max(low, usual[0]) <= min(high, usual[1]):
+        low, high = max(low, usual[0]), min(high, usual[1])
+    reach *= 4 if symbol.is_integer else 1
+    if math.isinf(low):
+        low = -reach if math.isinf(high) else high - reach * max(abs(high), 1)
+    if math.isinf(high):
+        high = reach if low == -reach else low + reach * max(abs(low), 1)
+    share = 0.1 + 0.8 * share
+    value = low ** (1 - share) * high**share if 0 < 10 * low < high else low * (1 - share) + high * share
+    if symbol.is_integer:
+        return sp.Integer(round(value))
+    digits = 4 + max(0, round(math.log10(abs(value) / (high - low)))) if value and high > low else 17
+    return sp.Float(float(f"{value:.{digits}g}"))
+
+
+def _is_allowed(symbol: sp.Symbol, known: Mapping[sp.Symbol, Any]) -> bool:
+    (low, high), value, domain = _ends(symbol, known), float(known[symbol]), domain_of(symbol)
+    return (low < value if domain.low_open else low <= value) and (value < high if domain.high_open else value <= high)
+
+
+def _formula_cases(formula: Formula, points: Iterable[Point]) -> list[Case]:
+    """A few points, and one more for each further branch that some point takes. Zeros show little, so they come last."""
+    (result,) = function_of(formula).results
+    exprs = list(formula.expr) if result.shape else [formula.expr]
+    tests = [test for expr in exprs for test in expr.atoms(sp.Rel) if test.free_symbols <= set(formula.args)]
+    value, branch = PreciseFunction(formula.args, exprs), PreciseFunction(formula.args, tests)
+    cases: list[Case] = []
+    vanishing: list[Case] = []
+    taken = set()
+    for point in points:
+        path = tuple(branch(*point))
+        if len(cases) >= _POINTS and path in taken:
+            continue
+        values = [mpmath.mpf(one) for one in value(*point)]
+        if not all(1e-300 < abs(one) < 1e300 or one == 0 for one in values):
+            continue
+        floors = _conditioning(formula, exprs, value, point, values)
+        if all(floor <= 1e4 * abs(one) for floor, one in zip(floors, values, strict=True) if one):
+            expected = [_near(one, _FORMULA_TOLERANCE, floor) for one, floor in zip(values, floors, strict=True)]
+            (cases if any(values) or tests else vanishing).append(Case(point, {result: expected}))
+            taken.add(path)
+        if len(cases) >= (_MOST_POINTS if tests else _POINTS) or len(vanishing) > 2 * _POINTS:
+            break
+    return cases or vanishing[:_POINTS]
+
+
+def _conditioning(
+    formula: Formula, exprs: Sequence[sp.Expr], value: PreciseFunction, point: Point, values: Sequence[Any]
+) -> list[Any]:
+    """A tenth of how far each value moves with a relative change of the arguments; for a 0, the size of its terms."""
+    hair, floors = mpmath.mpf(2) ** -60, [mpmath.mpf(0)] * len(values)
+    for index, symbol in enumerate(formula.args):
+        if not symbol.is_integer:
+            moved = value(*point[:index], point[index] * (1 + hair), *point[index + 1 :])
+            floors = [floor + abs(new - old) / hair / 10 for floor, new, old in zip(floors, moved, values, strict=True)]
+    for index, expr in enumerate(exprs):
+        if values[index] == 0 and isinstance(expr, sp.Expr):
+            floors[index] = PreciseFunction(formula.args, [magnitude(expr)])(*point)[0]
+    return [floor if mpmath.isfinite(floor) else 0 for floor in floors]
+
+
+def _system_cases(system: System, points: Iterable[Point]) -> Iterator[Case]:
+    """The generated solver says which root is meant, and mpmath then solves the equations as they were written."""
+    status, *results = function_of(system).results
+    residuals = PreciseFunction([*system.unknowns, *system.parameters], system.residuals)
+    for point in points:
+        code, *start = compiled(system, "numpy")(*point)
+        if code == Status.OK and (root := _polished(residuals, point, start)):
+            # A root at 0 has no size of its own to be measured against.
+            found = (_near(x, _ROOT_TOLERANCE, 0 if x else 0.01) for x in root)
+            yield Case(point, {status: [(0, 0)], **{var: [one] for var, one in zip(results, found, strict=True)}})
+
+
+def _polished(residuals: PreciseFunction, point: Point, start: Sequence[float]) -> list[Any] | None:
+    """Newton's method with numerical derivatives. It gives None unless it converges as it does at a simple root."""
+    x = mpmath.matrix([float(one) for one in start])
+    sizes = [abs(one) or mpmath.mpf(1) for one in x]
+    with mpmath.workdps(80), suppress(ZeroDivisionError, TypeError, ValueError):
+        for _ in range(6):
+            here, slopes = mpmath.matrix(residuals(*x, *point)), mpmath.zeros(len(x))
+            for j, size in enumerate(sizes):
+                moved = (one + size * mpmath.mpf(10) ** -40 * (i == j) for i, one in enumerate(x))
+                slopes[:, j] = (mpmath.matrix(residuals(*moved, *point)) - here) * 10**40
+            for i in range(len(x)):
+                weight = mpmath.norm(slopes[i, :])
+                slopes[i, :], here[i] = slopes[i, :] / weight, here[i] / weight
+            step = mpmath.lu_solve(slopes, here)
+            x -= mpmath.matrix([one * size for one, size in zip(step, sizes, strict=True)])
+            if mpmath.norm(step) < 1e-34:
+                return [mpmath.mpf(0) if abs(one) < 1e-34 * size else one for one, size in zip(x, sizes, strict=True)]
+    return None
+
+
+def _ode_cases(ode: ODE, point: Point) -> list[Case]:
+    """The whole way to a stop or to the end, and where the end is an argument, also a part of it."""
+    status, stop, time, *states = function_of(ode).results
+    parameters = point[: len(ode.parameters)]
+    cases = []
+    for end, outcome in Trajectory(ode, parameters).outcomes(*point[len(parameters) :][: ode.end is None]):
+        expected = {status: [(0, 0)], stop: [(outcome.stop, 0)], time: [_near(outcome.time, _ODE_TOLERANCE)]}
+        for var, value, peak in zip(states, outcome.states, outcome.peaks, strict=False):
+            expected[var] = [_near(value, _ODE_TOLERANCE, peak / 100)]
+        cases.append(Case([*parameters, *[end] * (ode.end is None), _STEP_TOLERANCE], expected))
+    return cases

@@ -1,0 +1,178 @@
+"""Parts as Python functions: native code where there is a C compiler, and generated Python where there is none."""
+
+import ctypes
+import linecache
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+from itertools import starmap
+from typing import Any
+
+import numpy as np
+
+from ...derive.errors import InputError, did_you_mean
+from ..compiler import CompilerError, compile_library
+from ..threads import in_threads
+from .dialects.base import Module
+from .dialects.c import CDialect
+from .dialects.python import PythonDialect
+from .parts import function_of
+from .subset import Part
+from .tree import Access, Function, Kind, Term, Var
+
+BACKENDS = ("auto", "native", "numpy")
+_LARGEST_INT = 2**31 - 1
+_SOLVES_A_THREAD = 256
+_TYPES: Mapping[Kind, Any] = {Kind.FLOAT: np.float64, Kind.INT: np.int64, Kind.STATUS: np.int64, Kind.BOOL: np.bool_}
+_SIZE_OPERATIONS: Mapping[str, Callable[..., int]] = {
+    **{"add": operator.add, "sub": operator.sub, "mul": operator.mul, "neg": operator.neg, "abs": abs},
+    **{"quotient": operator.floordiv, "remainder": operator.mod, "min": min, "max": max},
+}
+
+# Both backends fill `results` from `scalars`, which have one row for each call, and pass the arrays to every call.
+Runner = Callable[[np.ndarray, Sequence[np.ndarray], np.ndarray], None]
+
+_ENTRY = """
+void symlife_run(long long begin, long long end, const double *in, double **arrays, double *out)
+{{
+    for (long long row = begin; row < end; row++) {{
+        {declarations}
+        {call};
+        {stores}
+    }}
+}}
+"""
+
+
+def _native(function: Function) -> Runner:
+    dialect = CDialect(Module("part", (), [function]))
+    scalars = [var for var in function.parameters if var.kind is not Kind.ARRAY]
+    arrays = [var for var in function.parameters if var.kind is Kind.ARRAY]
+    places = {var: f"in[row * {len(scalars)} + {index}]" for index, var in enumerate(scalars)}
+    places |= {var: f"arrays[{index}]" for index, var in enumerate(arrays)}
+    results = [f"result_{index}" for index in range(len(function.results))]
+    returned = dialect.returned(function) is not None
+    arguments = [*(places[var] for var in function.parameters), *(f"&{name}" for name in results[returned:])]
+    entry = _ENTRY.format(
+        declarations=" ".join(
+            f"{'double' if var.kind is Kind.FLOAT else 'int'} {name};"
+            for var, name in zip(function.results, results, strict=True)
+        ),
+        call=f"{'result_0 = ' * returned}{dialect.names[function]}({', '.join(arguments)})",
+        stores=" ".join(f"out[row * {len(results)} + {index}] = {name};" for index, name in enumerate(results)),
+    )
+    native = compile_library(dialect.single_source() + entry, ("-O3",)).symlife_run
+    native.argtypes = [ctypes.c_longlong] * 2 + [ctypes.c_void_p] * 3
+    native.restype = None
+
+    def run(scalars: np.ndarray, arrays: Sequence[np.ndarray], results: np.ndarray) -> None:
+        pointers = (ctypes.c_void_p * len(arrays))(*(array.ctypes.data for array in arrays))
+        addresses = scalars.ctypes.data, pointers, results.ctypes.data
+        in_threads(lambda begin, end: native(begin, end, *addresses), len(scalars), _SOLVES_A_THREAD)
+
+    return run
+
+
+def _interpreted(function: Function) -> Runner:
+    dialect = PythonDialect(Module("part", (), [function]))
+    source, file, namespace = dialect.single_source(), f"<generated {function.name}>", {}
+    linecache.cache[file] = (len(source), None, source.splitlines(keepends=True), file)
+    exec(compile(source, file, "exec"), namespace)
+    generated = namespace[dialect.names[function]]
+    convert = {Kind.FLOAT: np.float64, Kind.BOOL: bool}
+
+    def run(scalars: np.ndarray, arrays: Sequence[np.ndarray], results: np.ndarray) -> None:
+        for row, result in zip(scalars, results, strict=True):
+            numbers, blocks = iter(row), iter(arrays)
+            arguments = [
+                next(blocks) if var.kind is Kind.ARRAY else convert.get(var.kind, int)(next(numbers))
+                for var in function.parameters
+            ]
+            result[:] = generated(*arguments)
+
+    return run
+
+
+def size_of(size: Term, values: Mapping[Var, Any]) -> int:
+    """The length of an array, given the int arguments."""
+    if size.args:
+        return _SIZE_OPERATIONS[size.op](*(size_of(arg, values) for arg in size.args))
+    return int(values[size.value] if size.op == "var" else size.value.value if size.op == "constant" else size.value)
+
+
+class Compiled:
+    """A part that can be called. Where it takes only scalars, they broadcast and each result is an array."""
+
+    def __init__(self, part: Part, backend: str) -> None:
+        if backend not in BACKENDS:
+            raise InputError(f"unknown backend {backend!r}. {did_you_mean(backend, BACKENDS)}")
+        self._recipe = part, backend
+        self._function = function = function_of(part)
+        if any(var.prototype or var.shape for var in (*function.parameters, *function.results)):
+            raise TypeError(f"{part.name} takes a callback or gives a matrix, and cannot be called from Python")
+        self.backend = "numpy" if backend == "numpy" else "native"
+        try:
+            self._run = _interpreted(function) if backend == "numpy" else _native(function)
+        except CompilerError:
+            if backend == "native":
+                raise
+            self._run, self.backend = _interpreted(function), "numpy"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return compiled, self._recipe
+
+    def __repr__(self) -> str:
+        return f"<{self.backend} {self._function.name}({', '.join(var.name for var in self._function.parameters)})>"
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        function = self._function
+        given = self._bound(arguments, named)
+        scalars = {var: _scalar(var, value) for var, value in given.items() if var.kind is not Kind.ARRAY}
+        shapes = {value.shape for value in scalars.values()}
+        shape = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
+        if shape and len(scalars) < len(given):
+            raise TypeError(f"{function.name} takes arrays, so its other arguments must be single numbers")
+        arrays = {var: _array(var, value, scalars) for var, value in given.items() if var not in scalars}
+        for var in filter(operator.attrgetter("is_written_array"), arrays):
+            if any(other is not var and np.may_share_memory(arrays[var], arrays[other]) for other in arrays):
+                raise ValueError(f"{var.name} is written to, and cannot share memory with another argument")
+        table = np.empty((*shape, len(scalars)))
+        for column, value in enumerate(scalars.values()):
+            table[..., column] = value
+        rows = table.size // len(scalars) if scalars else 1
+        results = np.empty((rows, len(function.results)))
+        self._run(table.reshape(rows, len(scalars)), list(arrays.values()), results)
+        columns = zip(results.T, function.results, strict=True)
+        values = tuple(starmap(lambda column, var: column.astype(_TYPES[var.kind]).reshape(shape)[()], columns))
+        return values if len(values) > 1 else values[0] if values else None
+
+    def _bound(self, arguments: Sequence[Any], named: Mapping[str, Any]) -> dict[Var, Any]:
+        parameters = self._function.parameters
+        later = [var.name for var in parameters[len(arguments) :]]
+        if len(arguments) + len(named) != len(parameters) or set(later) != set(named):
+            raise TypeError(f"{self._function.name} takes: {', '.join(var.name for var in parameters)}")
+        return dict(zip(parameters, [*arguments, *map(named.get, later)], strict=True))
+
+
+def _scalar(var: Var, value: Any) -> np.ndarray:
+    if np.iscomplexobj(value):
+        raise InputError(f"{var.name} must be real")
+    number = np.asarray(value, dtype=float)
+    if var.kind is not Kind.FLOAT and not ((np.abs(number) <= _LARGEST_INT) & (number == np.floor(number))).all():
+        raise InputError(f"{var.name} must be a whole number no larger than {_LARGEST_INT:,}")
+    return number
+
+
+def _array(var: Var, value: Any, scalars: Mapping[Var, Any]) -> np.ndarray:
+    array = np.ascontiguousarray(value, dtype=float)
+    if var.access is not Access.IN and not (array is value and array.flags.writeable):
+        raise TypeError(f"{var.name} is written to, so it must be a contiguous, writable array of float64")
+    if var.size and array.size < (size := size_of(var.size, scalars)):
+        raise ValueError(f"{var.name} needs {size} elements, and has {array.size}")
+    return array.reshape(-1)
+
+
+@lru_cache(maxsize=256)
+def compiled(part: Part, backend: str = "auto") -> Compiled:
+    """A System, an ODE or a routine as a function. A solver gives its status first, and never raises on failure."""
+    return Compiled(part, backend)

@@ -1,0 +1,30 @@
+"""How a solver ended. The codes are the same in every language."""
+
+from enum import IntEnum
+
+
+class Status(IntEnum):
+    OK = 0
+    BAD_INPUT = 1
+    NO_BRACKET = 2
+    NOT_CONVERGED = 3
+    SINGULAR = 4
+    NOT_FINITE = 5
+    STEP_TOO_SMALL = 6
+    TOO_MANY_STEPS = 7
+
+    @property
+    def meaning(self) -> str:
+        return _MEANINGS[self]
+
+
+_MEANINGS = {
+    Status.OK: "solved",
+    Status.BAD_INPUT: "an argument is NaN or outside its range",
+    Status.NO_BRACKET: "the equation has the same sign at both ends of its bracket",
+    Status.NOT_CONVERGED: "the iteration found no root",
+    Status.SINGULAR: "a pole, a jump or a singular matrix, or an answer that the equations do not fix",
+    Status.NOT_FINITE: "a value is NaN or has overflowed",
+    Status.STEP_TOO_SMALL: "the solution cannot be continued: the step has shrunk to nothing",
+    Status.TOO_MANY_STEPS: "the limit on the number of steps was reached",
+}
