@@ -1,5 +1,6 @@
 """What is true: formulas, claims about them, and the checker that decides the claims."""
 
+from .checker import check, check_all
 from .claims import Claim, dimensions, identity, inequality, monotonic, normalization, rounded, solves, tends_to
 from .errors import InputError, NoSolutionError
 from .formula import Formula
@@ -32,6 +33,8 @@ __all__ = [
     "Step",
     "Variable",
     "Verdict",
+    "check",
+    "check_all",
     "dimensions",
     "identity",
     "inequality",

@@ -1,0 +1,89 @@
+"""Further assumptions under which a refuted link might hold."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain, combinations, islice
+
+import sympy as sp
+
+from ..text import to_text
+from .exact import Point, computed, to_sympy
+from .frames import Effort
+from .landmarks import features
+from .links import Link, Status, judge
+from .nodes import node_of, walk
+from .region import Region, approximate, is_met
+from .search import GLANCE_BITS, Search
+from .suspects import marks, suspects
+
+_EFFORT = 25_000
+
+
+@dataclass(frozen=True)
+class Advice:
+    text: str
+    conditions: tuple[sp.Basic, ...]
+
+
+def _advice(*conditions: sp.Basic) -> Advice:
+    return Advice(" and ".join(to_text(each, written=True) for each in conditions), conditions)
+
+
+def _whole(x: sp.Symbol) -> Advice:
+    return Advice(f"{x.name} is an integer", (sp.Eq(sp.Mod(x, 1, evaluate=False), 0, evaluate=False),))
+
+
+def _relations(left: sp.Expr, right: sp.Expr) -> list[sp.Basic]:
+    return [kind(left, right, evaluate=False) for kind in (sp.Ge, sp.Gt, sp.Le, sp.Lt, sp.Ne)]
+
+
+def _candidates(link: Link, region: Region, base: Point) -> Iterator[Advice]:
+    symbols = [x for x in region.symbols if x in link.margin.free]
+    for x in symbols:
+        found = [at for at in marks(link, region, x, base) if len(str(at)) < 12] * (len(symbols) == 1)
+        edges = sorted({*map(to_sympy, found), sp.S.Zero, sp.S.One, -sp.S.One}, key=lambda at: abs(float(at)))[:8]
+        yield from (_advice(relation) for edge in edges for relation in _relations(x, edge))
+        for low, high in combinations(sorted(edges, key=lambda at: approximate(at)), 2):
+            for sign, kind in (("<=", sp.Le), ("<", sp.Lt)):
+                text = f"{to_text(low)} {sign} {x.name} {sign} {to_text(high)}"
+                yield Advice(text, (kind(low, x, evaluate=False), kind(x, high, evaluate=False)))
+        if x not in region.integers:
+            yield _whole(x)
+    for x, y in combinations(symbols, 2):
+        yield from map(_advice, _relations(x, y))
+    if len(unsigned := [x for x in symbols if not x.is_nonnegative]) > 1:
+        yield from (_advice(*(kind(x, 0, evaluate=False) for x in unsigned)) for kind in (sp.Ge, sp.Gt))
+    inner = [
+        node.args[0].tree for node in walk(link.margin) if node.head in (sp.Abs, sp.log) and node.free <= {*symbols}
+    ]
+    inner += [feature for x in symbols for feature in features(link.margin, x)[:4]]
+    whole = computed(link.margin.tree)
+    for expr in dict.fromkeys(map(computed, inner)):
+        if expr.free_symbols and not expr.is_Symbol and sp.count_ops(expr) < 5 and expr not in (whole, -whole):
+            yield from map(_advice, _relations(expr, sp.S.Zero)[:4])
+
+
+def likely_advice(link: Link, region: Region) -> list[Advice]:
+    """Assumptions that shut out every failure seen, those that keep most of the other points first."""
+    bases = Search(link, region).bases
+    if not bases or not region.symbols:
+        return []
+    effort = Effort(4 * _EFFORT)
+    held, failed = [], []
+    for point in islice(chain(bases, suspects(link, region, bases)), 30 if link.margin.heavy else 150):
+        status = judge(link, point, effort, GLANCE_BITS if link.margin.heavy else None).status
+        if status in (Status.HOLDS, Status.FAILS):
+            (held if status is Status.HOLDS else failed).append(point)
+        if effort.spent > _EFFORT * (3 if link.margin.heavy else 1) or (
+            len(failed) > (8 if link.margin.heavy else 60) and len(held) < 2
+        ):
+            break
+    scored = []
+    for advice in _candidates(link, region, bases[0]) if len(held) > 2 else ():
+
+        def admits(point: Point, advice: Advice = advice) -> bool:
+            return all(is_met(node_of(condition), point) for condition in advice.conditions)
+
+        if not any(map(admits, failed)) and (kept := sum(map(admits, held))) > 2:
+            scored.append((kept, advice))
+    return [advice for _, advice in sorted(scored, key=lambda pair: -pair[0])[:3]]
