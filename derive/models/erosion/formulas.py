@@ -16,7 +16,7 @@ time = Variable("tau", "time in service", "h", NONNEGATIVE, (0, 2e4))
 
 increment_mean = Variable("m", "mean damage in one time step", "1", POSITIVE, (0.006, 0.012))
 increment_sd = Variable("S", "standard deviation of the damage in one time step", "1", POSITIVE, (0.001, 0.003))
-threshold_mean = Variable("a", "mean threshold: the damage that ends incubation", "1", POSITIVE, (0.8, 1.2))
+threshold_mean = Variable("a", "mean threshold: the damage that ends incubation", "1", REAL, (0.8, 1.2))
 threshold_sd = Variable("S_a", "standard deviation of the threshold", "1", POSITIVE, (0.05, 0.2))
 first_threshold = Variable("a_0", "mean threshold of new material", "1", POSITIVE, (0.8, 1.2))
 drift = Variable("c", "change of the threshold in an hour", "1/h", REAL, (-1e-5, 0))

@@ -1,0 +1,1 @@
+"""Droplet erosion: its case file and its lesson."""

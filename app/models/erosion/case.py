@@ -1,0 +1,216 @@
+"""The erosion case: a duty and a threshold, or observed lives to calibrate a chain to."""
+
+import math
+from dataclasses import replace
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, StrictBool
+
+from ....derive.errors import InputError
+from ....derive.models.erosion import formulas as f
+from ....numeric.erosion import Duty, Incubation, Interval, Regime, Threshold, calibrate, incubation
+from ....numeric.life_fits import fit_law
+from ...context import Context
+from ...outcome import Listing, Outcome, Value, Worked, estimates_data
+from ...schema import AnyCase, Hours, Length, Number, Positive, Probability, Section, TableSection, Unit
+from ...tables.columns import CYCLES, HOURS
+
+_GAMMAS = (50.0, 90.0, 95.0, 99.0)
+
+
+class RegimeSection(Section):
+    mean: Number = Field(ge=0, description="mean damage in a time step")
+    sd: Number = Field(ge=0, description="its standard deviation")
+    share: Number = Field(1.0, ge=0, le=1, description="share of the time")
+
+
+class IntervalSection(Section):
+    duration: Hours | None = Field(None, gt=0, description="length of the interval")
+    regimes: list[RegimeSection] = Field(min_length=1)
+    sudden: Number = Field(0.0, ge=0, lt=1, description="chance of sudden failure in a time step")
+
+
+class ThresholdSection(Section):
+    distribution: Annotated[Literal["normal"], AnyCase] | None = None
+    mean: Positive = Field(description="damage that ends incubation")
+    sd: Number = Field(ge=0, description="its standard deviation")
+    drift: Annotated[float, Unit("1/h")] = Field(0.0, description="change of its mean with time")
+
+
+class FitSection(TableSection):
+    confidence: Probability = Field(0.95, description="confidence of the intervals")
+
+
+class Case(Section):
+    time_step: Hours | None = Field(None, gt=0, description="time step")
+    damage_step: Positive | None = Field(None, description="damage step")
+    transitions: Annotated[Literal["matched", "paper"], AnyCase] = Field("matched", description="rule of the chain")
+    repeat: StrictBool = Field(False, description="whether the intervals come round again")
+    erosion_constant: Length | None = Field(None, gt=0, description="E_0 of equation (1)")
+    at: list[Annotated[Hours, Field(ge=0)]] = Field([], description="times at which the probability is wanted")
+    gamma: list[Annotated[float, Unit("%"), Field(gt=0, lt=100)]] = Field([], description="further gamma-percents")
+    threshold: ThresholdSection | None = None
+    interval: list[IntervalSection] = Field([])
+    fit: FitSection | None = None
+
+
+def run(case: Case, context: Context) -> Outcome:
+    given = case.threshold
+    threshold = given and Threshold(given.mean, given.sd, given.drift)
+    if case.fit is not None:
+        return _calibrated(case, case.fit, threshold, context)
+    if not case.interval:
+        raise InputError("give the duty as one or more [[interval]], or observed lives as [fit]")
+    if case.time_step is None or threshold is None:
+        raise InputError(f"the key {'time_step' if case.time_step is None else 'threshold'} is missing")
+    duty = Duty(case.time_step, [_interval(*pair) for pair in enumerate(case.interval)], case.repeat)
+    progress = context.progress("propagating the chain")
+    result = incubation(duty, threshold, transitions=case.transitions, damage_step=case.damage_step, progress=progress)
+    return _outcome(case, result)
+
+
+def _interval(place: int, section: IntervalSection) -> Interval:
+    try:
+        regimes = [Regime(each.mean, each.sd, each.share) for each in section.regimes]
+        return Interval(regimes, section.duration, section.sudden)
+    except InputError as error:
+        raise InputError(f"interval.{place}: {error}") from None
+
+
+def _outcome(case: Case, result: Incubation) -> Outcome:
+    period, chain = result.period, result.chain
+    duty, unit = chain.duty, chain.duty.unit
+    gammas = {f"{gamma:g}": float(period.isf(gamma / 100)) for gamma in sorted({*_GAMMAS, *case.gamma})}
+    answer = [
+        Value("mean incubation period", period.mean(), unit),
+        Value("standard deviation", period.std(), unit),
+        Value("95 % life", gammas["95"], unit, "95 % of the surface lasts this long"),
+    ]
+    compared = {
+        name: {
+            "mean_life": each.period and each.period.mean(),
+            "sd_life": each.period and each.period.std(),
+            "damage_step": each.damage_step,
+        }
+        for name, each in result.compared.items()
+    }
+    intervals = [
+        {"duration": each.duration, "mean": each.mean, "sd": math.sqrt(each.variance), "advance": advance}
+        for each, advance in zip(duty.intervals, chain.advance, strict=True)
+    ]
+    data: dict[str, Any] = {
+        "mean_life": period.mean(),
+        "sd_life": period.std(),
+        "gamma_life": gammas,
+        "unit": unit,
+        "transitions": result.transitions,
+        "time_step": duty.time_step,
+        "damage_step": result.damage_step,
+        "states": chain.states,
+        "steps": len(period.times) - 1,
+        "at": case.at,
+        "failure_probability": period.cdf(case.at),
+        "intervals": intervals,
+        "compared": compared,
+    }
+    if case.erosion_constant is not None:
+        rate, high = (result.peak_rate(case.erosion_constant, exceeded) for exceeded in (None, 0.05))
+        answer.append(Value("peak erosion rate", rate, f"mm/{unit}", "at the mean period"))
+        answer.append(Value("rate passed on 5 % of the surface", high, f"mm/{unit}"))
+        data |= {"peak_erosion_rate": rate, "peak_erosion_rate_95": high}
+    listings = [
+        Listing(
+            "The rules side by side",
+            ("method", f"mean, {unit}", f"sd, {unit}", "damage step"),
+            [(result.compared[name].label, *each.values()) for name, each in compared.items()],
+            " ".join(f"By {each.label}: {each.note}." for each in result.compared.values() if each.note),
+        ),
+        Listing(
+            "Damage in a time step",
+            ("interval", f"duration, {unit}", "mean", "sd", "chance to move up"),
+            [(place, *each.values()) for place, each in enumerate(intervals, 1)],
+        ),
+        Listing("Gamma-percent life", ("gamma, %", f"life, {unit}"), list(gammas.items())),
+    ]
+    if case.at:
+        rows = list(zip(case.at, data["failure_probability"], strict=True))
+        listings.append(Listing("Chance that erosion has begun", (f"time, {unit}", "probability"), rows))
+    return Outcome(
+        answer, data, listings, result.warnings, _assumptions(result), lambda: _worked(case, result), result.charts
+    )
+
+
+def _assumptions(result: Incubation) -> list[str]:
+    duty = result.chain.duty
+    texts = [
+        "Damage adds up linearly, from independent normal increments, to a normal threshold.",
+        "The period ends at a whole time step, so its quantiles are multiples of one.",
+    ]
+    if duty.intervals[-1].duration is not None and not duty.repeat:
+        texts.append("The last interval goes on past its duration; set repeat = true to start the list again.")
+    if any(round((each.duration or 0) / duty.time_step, 7) % 1 for each in duty.intervals):
+        texts.append("A time step that spans two intervals takes their average, weighted by time.")
+    return texts
+
+
+def _worked(case: Case, result: Incubation) -> list[Worked]:
+    duty, threshold, size = result.chain.duty, result.chain.threshold, result.damage_step
+    heaviest = int(duty.means.argmax())
+    values: dict[Any, float] = {
+        f.increment_mean: duty.means[heaviest],
+        f.increment_sd: math.sqrt(duty.variances[heaviest]),
+        f.damage_step: size,
+        f.state: round(threshold.mean / size),
+        f.threshold_mean: threshold.mean,
+        f.threshold_sd: threshold.sd,
+    }
+    formulas = [f.paper_advance] * bool(values[f.increment_sd])
+    if result.transitions == "matched":
+        formulas = [*[f.matched_step] * (case.damage_step is None and len(duty.intervals) == 1), f.matched_advance]
+    where = f", in interval {heaviest + 1}" * (len(duty.intervals) > 1)
+    worked = [Worked(formula, values, formula.meaning + where) for formula in formulas]
+    worked += [Worked(f.passed, values, f"{f.passed.meaning}, for the state nearest to it")] * bool(threshold.sd)
+    if case.erosion_constant is not None and duty.unit == "h":
+        worked.append(Worked(f.peak_rate, {f.erosion_constant: case.erosion_constant, f.life: result.period.mean()}))
+    return worked
+
+
+def _calibrated(case: Case, section: FitSection, threshold: Threshold | None, context: Context) -> Outcome:
+    for key in ("interval", "damage_step", "repeat"):
+        if getattr(case, key):
+            raise InputError(f"{key} cannot stand beside [fit], which finds the duty from the lives: remove one")
+    if case.transitions == "paper":
+        raise InputError('[fit] finds the chance to move up from the lives, so remove transitions = "paper"')
+    table, column = context.lives("fit", section, HOURS, CYCLES)
+    lives, unit = table[column.role], column.unit
+    fit = calibrate(
+        lives, table.failed, threshold=threshold, time_step=case.time_step, confidence=section.confidence, unit=unit
+    )
+    outcome, estimates = _outcome(case, fit.incubation), fit.estimates
+    rivals = {"chain": fit, **{name: fit_law(name, lives, table.failed) for name in ("lognormal", "weibull")}}
+    scores = {name: {"log_likelihood": each.log_likelihood, "aic": each.aic} for name, each in rivals.items()}
+    labels = {
+        "increment_mean": "mean damage in a time step",
+        "increment_sd": "its standard deviation",
+        "advance": "chance to move up",
+        "states": "damage steps to the threshold",
+    }
+    listings = [
+        Listing(
+            f"The calibrated chain, with a time step of {fit.incubation.period.time_step:g} {unit}",
+            ("parameter", f"value ({100 * section.confidence:g} % interval)"),
+            [(label, estimates[name]) for name, label in labels.items()],
+        ),
+        Listing("Beside other laws", ("law", "log-likelihood", "AIC"), [(k, *v.values()) for k, v in scores.items()]),
+    ]
+    mean, deviation, *rest = outcome.answer
+    held = "Lives cannot tell the threshold's scatter from the increments', so the threshold is held as given."
+    return replace(
+        outcome,
+        answer=[replace(mean, value=estimates["mean_life"]), replace(deviation, value=estimates["sd_life"]), *rest],
+        data={**outcome.data, "fit": {**estimates_data(estimates), **scores.pop("chain"), "compared": scores}},
+        listings=[*listings, *outcome.listings[2:]],
+        warnings=[*fit.warnings, *outcome.warnings],
+        assumptions=[*outcome.assumptions, held, "This is a calibration to your lives, and reproduces no paper's."],
+        charts=fit.charts,
+    )

@@ -1,0 +1,203 @@
+"""A steady chain fitted to observed lives, by maximum likelihood.
+
+Lives fix two numbers: b, how many damage steps reach the mean threshold, and q, the chance to move up. They cannot
+tell the threshold's scatter from the increments', so the threshold is held as given.
+"""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from statistics import NormalDist
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...codegen import kernel
+from ...derive.errors import InputError, NoSolutionError
+from ...derive.models.erosion import formulas as f
+from ..arrays import Array, Flags, column, failure_flags, number
+from ..charts import Axis, Chart, Plottable, Series
+from ..fitting import Estimate
+from ..likelihood import aic, refuse_lives_without_scatter
+from ..roots import root_between
+from .chain import FAR
+from .charts import bulk
+from .duty import Duty, Interval, Regime, Threshold
+from .incubation import Incubation, incubation
+
+MAX_FITTED_STEPS = 100_000
+# The odds of moving up are sought between e to the minus and to the plus of this.
+_EXTREME = 20.0
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration(Plottable):
+    """`estimates` carry likelihood-ratio intervals. `log_likelihood` is that of the density, in the lives' unit."""
+
+    incubation: Incubation
+    estimates: Mapping[str, Estimate]
+    log_likelihood: float
+    lives: Array
+    failed: Flags
+
+    @property
+    def aic(self) -> float:
+        return aic(self.log_likelihood, 2)
+
+    @property
+    def warnings(self) -> list[str]:
+        if self.estimates["states"].value > 1:
+            return []
+        return ["One state fits best: the lives scatter as widely as any chain can, or more so. Check the plot."]
+
+    def charts(self) -> Sequence[Chart]:
+        order = np.lexsort((~self.failed, self.lives))
+        lives, failed = self.lives[order], self.failed[order]
+        # Kaplan and Meier's estimate.
+        observed = 1 - np.cumprod(1 - failed / np.arange(len(lives), 0, -1))
+        period = self.incubation.period
+        series = [
+            Series("calibrated chain", *bulk(period, period.ended)),
+            Series("observed", lives[failed], observed[failed], "points"),
+            *[Series("run-outs", lives[~failed], observed[~failed], "runouts")] * (not failed.all()),
+        ]
+        time = Axis("life", self.incubation.chain.duty.unit)
+        own = Chart("calibration", "The chain against the observed lives", time, Axis("probability"), series)
+        return [own, *self.incubation.charts()]
+
+
+class _Likelihood:
+    """Of lives rounded to whole steps, from the binomial law of the state."""
+
+    def __init__(self, steps: Array, failed: Flags, threshold: Threshold) -> None:
+        self.failures = np.unique(steps[failed], return_counts=True)
+        self.runouts = np.unique(steps[~failed], return_counts=True)
+        self.threshold = threshold
+        self.weights = cache(self._weights)
+        self.best = cache(self._best)
+
+    def _weights(self, count: int) -> tuple[Array, Array]:
+        """For each state from 0, the chance that the threshold lies ahead of it, and that it lies within it."""
+        threshold = self.threshold
+        size = threshold.mean / count
+        states = np.arange(-1, count + math.ceil(FAR * threshold.sd / size) + 1)
+        passed, ahead = (kernel(w)(states, size, threshold.mean, threshold.width) for w in (f.passed, f.not_passed))
+        return ahead[1:], np.where(passed[1:] < 0.5, np.diff(passed), -np.diff(ahead))
+
+    def __call__(self, count: int, log_odds: float) -> float:
+        advance = _chance(log_odds)
+        ahead, within = self.weights(count)
+        (failed_at, failures), (stopped_at, runouts) = self.failures, self.runouts
+        # A life ends with a move into the state that holds the threshold.
+        total = failures @ _log_weighted(failed_at - 1, within[1:], advance) + failures.sum() * math.log(advance)
+        return float(total + (runouts @ _log_weighted(stopped_at, ahead, advance) if runouts.size else 0))
+
+    def _best(self, count: int) -> tuple[float, float]:
+        """The greatest log-likelihood with `count` states, and the log odds that give it."""
+        from scipy.optimize import minimize_scalar
+
+        if self(count, 0.0) == -math.inf:
+            return -math.inf, 0.0
+        bounds, options = (-_EXTREME, _EXTREME), {"xatol": 1e-9}
+        found = minimize_scalar(lambda odds: -self(count, odds), bounds=bounds, method="bounded", options=options)
+        if not found.success:
+            raise NoSolutionError(f"the fit of the chance to move up does not converge with {count} states")
+        return -found.fun, found.x
+
+    def extent(self, count: int, floor: float) -> list[float]:
+        """The least and the greatest chance to move up whose log-likelihood reaches `floor`."""
+
+        def end(limit: float) -> float:
+            if self(count, limit) >= floor:
+                return limit
+            return root_between(lambda odds: self(count, odds) - floor, self.best(count)[1], limit, what="the interval")
+
+        return [_chance(end(limit)) for limit in (-_EXTREME, _EXTREME)]
+
+
+def _chance(log_odds: float) -> float:
+    return 1 / (1 + math.exp(-log_odds))
+
+
+def _log_weighted(steps: Array, weights: Array, advance: float) -> Array:
+    """After each number of steps, the logarithm of the sum over states of their probability times their weight."""
+    states, after = np.flatnonzero(weights > 1e-30), steps[:, None]
+    terms = kernel(f.log_state_probability)(np.minimum(states, after), after, advance) + np.log(weights[states])
+    return np.logaddexp.reduce(np.where(states <= after, terms, -np.inf), axis=1)
+
+
+def _default_step(lives: Array, failed: Flags) -> float:
+    """A hundredth of the mean life, as the paper recommends, or less where that would hide the scatter."""
+    telling = lives[lives >= lives[failed].min()]
+    step = max(min(telling.mean() / 100, telling.std() / 5), 1.1 * lives.max() / MAX_FITTED_STEPS)
+    return float(f"{step:.2g}")
+
+
+def _first(holds: Callable[[int], bool], low: int, high: int) -> int:
+    """The least whole number from `low` at which `holds` has come true, or `high`."""
+    return low + bisect_left(range(low, high), True, key=holds)
+
+
+def _quantities(likelihood: _Likelihood, time_step: float, count: int, advance: float) -> dict[str, float]:
+    size = likelihood.threshold.mean / count
+    ahead, _ = likelihood.weights(count)
+    mean_state = ahead.sum()
+    state_variance = max((2 * np.arange(len(ahead)) + 1) @ ahead - mean_state**2, 0)
+    values = {
+        "mean_life": kernel(f.mean_life)(time_step, advance, mean_state),
+        "sd_life": kernel(f.sd_life)(time_step, advance, mean_state, state_variance),
+        "increment_mean": kernel(f.chain_mean)(advance, size),
+        "increment_sd": kernel(f.chain_sd)(advance, size),
+        "advance": advance,
+        "states": count,
+    }
+    return {name: float(value) for name, value in values.items()}
+
+
+def calibrate(
+    lives: ArrayLike,
+    failed: ArrayLike | None = None,
+    *,
+    threshold: Threshold | None = None,
+    time_step: float | None = None,
+    confidence: float = 0.95,
+    unit: str = "h",
+) -> Calibration:
+    """Fit the damage of a time step to `lives`; `failed` is False for a run-out. The default threshold is just 1."""
+    values = column("lives", lives, positive=True)
+    flags, threshold = failure_flags(failed, len(values)), threshold or Threshold()
+    drop = NormalDist().inv_cdf((1 + number("confidence", confidence, above=0, below=1)) / 2) ** 2 / 2
+    if threshold.drift:
+        raise InputError("threshold.drift must be 0 in a calibration: lives cannot tell a drift from faster damage")
+    refuse_lives_without_scatter(values, flags)
+    step = _default_step(values, flags) if time_step is None else number("time_step", time_step, above=0)
+    # The inner rounding settles a tie in the same way in any unit.
+    steps = np.maximum(np.floor(np.round(values / step, 7) + 0.5), flags)
+    if steps.max() > MAX_FITTED_STEPS or steps[flags].min() == steps.max():
+        raise InputError(
+            f"time_step = {step:g} puts the lives at {steps.min():g} to {steps.max():g} steps, where they must differ "
+            f"and stay below {MAX_FITTED_STEPS:,}; try {_default_step(values, flags):g}"
+        )
+    likelihood = _Likelihood(steps, flags, threshold)
+    best, most = likelihood.best, 4 * int(steps.max())
+    count = _first(lambda each: not best(each + 1)[0] > best(each)[0], 1, most)
+    peak, log_odds = best(count)
+    if count == most or (threshold.sd and likelihood(count, _EXTREME) > peak - 1e-6):
+        raise NoSolutionError(
+            f"threshold.sd = {threshold.sd:g} alone scatters life as much as these lives scatter, which leaves "
+            "nothing for the increments: lower it"
+        )
+    floor = peak - drop
+    fewest = _first(lambda each: best(each)[0] >= floor, 1, count)
+    greatest = _first(lambda each: best(each + 1)[0] < floor, count, most)
+    counts = {count, *np.linspace(fewest, greatest, 15).round().astype(int).tolist()}
+    edge = [_quantities(likelihood, step, each, q) for each in counts for q in likelihood.extent(each, floor)]
+    fitted = _quantities(likelihood, step, count, _chance(log_odds))
+    estimates = {
+        name: Estimate(value, min(point[name] for point in edge), max(point[name] for point in edge))
+        for name, value in fitted.items()
+    }
+    duty = Duty(step, [Interval([Regime(fitted["increment_mean"], fitted["increment_sd"])])], unit=unit)
+    return Calibration(incubation(duty, threshold), estimates, peak - flags.sum() * math.log(step), values, flags)
