@@ -1,6 +1,8 @@
 """A user's derivation under review."""
 
-from collections.abc import Mapping
+import re
+import textwrap
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,23 +11,34 @@ from ...derive import text
 from ...derive.claims import Claim
 from ...derive.errors import InputError
 from ...derive.text import DerivationFile, Scope
-from ...derive.verdicts import Check
-from ..document.blocks import Block, Group, Heading, Paragraph, section
+from ...derive.text.documents import DocumentKind
+from ...derive.text.files import Unchecked
+from ...derive.text.refusals import pointing_at
+from ...derive.verdicts import Check, Verdict
+from ..document.blocks import Block, Code, Group, Heading, Paragraph, section
 from ..files import Source
-from .verdicts import check_blocks, check_data, source_block
+from .verdicts import check_blocks, check_data
 
-_DOCUMENTS = {".md": "md", ".markdown": "md", ".tex": "tex", ".latex": "tex"}
+_DOCUMENTS: dict[str, DocumentKind] = {".tex": "tex", ".latex": "tex", ".ltx": "tex"}
+_DOCUMENTS |= {".md": "md", ".markdown": "md", ".qmd": "md", ".rmd": "md", ".txt": "md"}
+_UNITS = "units of "
+
+
+def _kind(source: Source) -> DocumentKind | None:
+    kind = _DOCUMENTS.get(Path(source.name).suffix.lower())
+    # Some editors add .txt to whatever they save.
+    return None if source.name.lower().endswith(".toml.txt") else kind
 
 
 def read_derivation(source: Source, scope: Scope | None = None) -> DerivationFile:
     """A TOML derivation file, or the displayed equations of a Markdown or LaTeX document."""
-    content, kind = source.text(), _DOCUMENTS.get(Path(source.name).suffix.lower())
+    content, kind = source.text(), _kind(source)
     try:
         if kind is not None:
-            return text.read_document(content, kind, scope)  # pyright: ignore[reportArgumentType]
+            return text.read_document(content, kind, scope)
         return text.read_derivation_file(content, scope)
     except InputError as error:
-        is_case = any(line.replace(" ", "").startswith("model=") for line in content.splitlines())
+        is_case = re.search(r"^ *model *=", content, re.M)
         advice = "this is a case, not a derivation: use `symlife run`" if is_case and not kind else error
         raise InputError(f"{source.name}: {advice}") from None
 
@@ -44,39 +57,64 @@ class DerivationReview:
         origin = {"source": self.source.name if self.source else None}
         return {
             "claims": [{**check_data(check), **origin} for check in self.checks.values()],
-            "skipped": [
-                {
-                    "label": each.label,
-                    "line": each.line,
-                    "text": each.source,
-                    "reading": each.reading,
-                    "reason": each.reason,
-                    **origin,
-                }
-                for each in self.file.skipped
-            ],
+            "skipped": [{**_entry_data(each), **origin} for each in self.file.skipped],
+            "definitions": [{**_entry_data(each), **origin} for each in self.file.defined],
         }
 
     def summary(self) -> list[Block]:
         blocks: list[Block] = [Heading(self.file.title or self.source.name)] if self.source else []
+        balanced = [claim for claim, check in self.checks.items() if _is_balanced(check)]
+        shown = [check for claim, check in self.checks.items() if claim not in balanced]
         # What needs mending comes first.
-        for claim, check in sorted(self.checks.items(), key=lambda pair: pair[1].verdict.accepted):
-            title = [Heading(claim.label, 3)] if self.source or len(self.checks) > 1 else []
-            reason = [Paragraph(self.file.reasons[claim.label])] if claim.label in self.file.reasons else []
+        for check in sorted(shown, key=lambda check: check.verdict.accepted):
+            label = check.claim.label
+            title = [Heading(label, 3)] if self.source or len(shown) > 1 else []
+            reason = [Paragraph(self.file.reasons[label])] if label in self.file.reasons else []
             blocks.append(Group("claim", [*title, *reason, *check_blocks(check)]))
-        if undeclared := self.file.undeclared:
-            example = f'--assume "{undeclared[0]} positive"'
-            blocks.append(
-                Paragraph(
-                    f"Not declared, so taken as any real number: {', '.join(undeclared)}. To narrow one: {example}"
-                )
-            )
-        skipped: list[Block] = []
-        for each in self.file.skipped:
-            skipped += [
-                Paragraph(f"{each.label}, line {each.line}: {each.reason}"),
-                source_block(each.reading or each.source),
-            ]
-        return [*blocks, *section("Not checked", skipped, 3)]
+        if balanced:
+            names = ", ".join(claim.label.removeprefix(_UNITS) for claim in balanced)
+            blocks.append(Paragraph(f"The units balance in: {names}." if self.source else "The units balance."))
+        return [
+            *blocks,
+            *map(Paragraph, self._notes()),
+            *section("Read as definitions", [block for each in self.file.defined for block in _entry_blocks(each)], 3),
+            *section("Not checked", [block for each in self.file.skipped for block in _entry_blocks(each)], 3),
+        ]
 
     details = summary
+
+    def _notes(self) -> Iterator[str]:
+        if not self.checks:
+            yield "Nothing was checked: no formula here states an identity."
+        if undeclared := self.file.undeclared:
+            example = f'--assume "{undeclared[0]} positive"'
+            yield f"Not declared, so taken as any real number: {', '.join(undeclared)}. To narrow one: {example}"
+        refuted = [check for check in self.checks.values() if check.verdict is Verdict.REFUTED]
+        if any(
+            check.counterexample and {"i", "I"} & {*check.counterexample.values} & {*undeclared} for check in refuted
+        ):
+            yield "Complex numbers are not supported: i and I are ordinary names."
+        if self.source and (kind := _kind(self.source)) and any(not check.repairs for check in refuted):
+            comment = "<!-- symlife: given -->" if kind == "md" else "% symlife: given"
+            yield f"If a refuted formula is a condition and not an identity, put {comment} above it."
+
+
+def _is_balanced(check: Check) -> bool:
+    return check.claim.kind == "dimensions" and check.claim.label.startswith(_UNITS) and check.verdict.accepted
+
+
+def _entry_data(entry: Unchecked) -> dict[str, Any]:
+    return {
+        "label": entry.label,
+        "line": entry.line,
+        "text": entry.source,
+        "reading": entry.reading,
+        "reason": entry.reason,
+    }
+
+
+def _entry_blocks(entry: Unchecked) -> list[Block]:
+    place = entry.label if entry.label.startswith("line ") else f"{entry.label}, line {entry.line}"
+    text = entry.reading or textwrap.shorten(entry.source, 300, placeholder=" ...")
+    shown = text if entry.position is None else textwrap.dedent(pointing_at(entry.source, entry.position))
+    return [Paragraph(f"{place}: {entry.reason}", "note"), Code(shown)]

@@ -7,8 +7,10 @@ from typing import Any
 from ...derive.claims import Claim
 from ...derive.symbols import by_name, domain_of
 from ...derive.text import WrittenClaim, to_text
+from ...derive.text.arranging import as_written
+from ...derive.text.written import definition_claim, link_of
 from ...derive.verdicts import Check, Verdict
-from ..document.blocks import Badge, Block, Code, Paragraph
+from ..document.blocks import Badge, Block, Paragraph
 from ..document.maths import math_of
 
 
@@ -38,15 +40,28 @@ def conditions(claim: Claim) -> list[str]:
     return [*(f"{', '.join(names)} {domain}" for domain, names in by_domain.items()), *assumed]
 
 
+def _definitions(claim: Claim) -> list[Claim]:
+    return [*map(definition_claim, claim.definitions)] if isinstance(claim, WrittenClaim) else []
+
+
+def _broken_link(check: Check) -> Claim | None:
+    """The link of a chain that is refuted or undecided."""
+    chained = check.link is not None and len(check.claim.relations) > 1
+    return link_of(as_written(check.claim), (check.link or 1) - 1) if chained else None
+
+
 def check_data(check: Check) -> dict[str, Any]:
+    link = _broken_link(check)
     return {
         "label": check.claim.label,
         "verdict": check.verdict.value,
         "kind": check.claim.kind,
         "statement": to_text(check.claim),
+        "definitions": [*map(to_text, _definitions(check.claim))],
         "assumptions": conditions(check.claim),
         "reason": check.reason,
         "link": check.link,
+        "broken_link": link and to_text(link),
         "counterexample": check.counterexample,
         "holds_if": check.holds_if,
         "repairs": [{"edit": each.edit, "text": each.text, "verdict": each.verdict.value} for each in check.repairs],
@@ -61,10 +76,12 @@ def check_blocks(check: Check) -> list[Block]:
     """A user's claim as it was read, its verdict, and for a refuted one all that helps to mend it."""
     claim = check.claim
     blocks: list[Block] = [math_of(claim)]
-    if claim.kind != "dimensions" and (given := conditions(claim)):
-        blocks.append(Paragraph(f"for {'; '.join(given)}", "aside"))
-    if check.link is not None and len(claim.relations) > 1:
-        link = type(claim)(claim.label, claim.kind, (claim.relations[check.link - 1],))
+    if claim.kind != "dimensions":
+        if defined := _definitions(claim):
+            blocks.append(Paragraph(f"where {'; '.join(map(to_text, defined))}", "aside"))
+        if given := conditions(claim):
+            blocks.append(Paragraph(f"for {'; '.join(given)}", "aside"))
+    if link := _broken_link(check):
         blocks += [Badge(check.verdict.value, f"link {check.link} of {len(claim.relations)}"), math_of(link)]
         blocks += [] if check.counterexample else [Paragraph(check.reason, "aside")]
     else:
@@ -74,10 +91,7 @@ def check_blocks(check: Check) -> list[Block]:
     if check.holds_if:
         blocks.append(Paragraph(f"It holds if {check.holds_if}.", "aside"))
     for place, repair in enumerate(check.repairs, 1):
-        blocks += [Paragraph(f"Repair {place} ({repair.verdict.value}): {repair.edit}", "aside"), math_of(repair.claim)]
+        blocks.append(Paragraph(f"Repair {place} ({repair.verdict.value}), {repair.edit}", "aside"))
+        mended = [each for each in _definitions(repair.claim) if each not in _definitions(claim)]
+        blocks += map(math_of, [repair.claim] * (to_text(repair.claim) != to_text(claim)) + mended)
     return blocks
-
-
-def source_block(source: str) -> Code:
-    text = " ".join(source.split())
-    return Code(text if len(text) <= 300 else f"{text[:300]} ...")

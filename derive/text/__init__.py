@@ -2,7 +2,7 @@
 
 from .declarations import declare
 from .documents import read_document
-from .files import DerivationFile, read_derivation_file
+from .files import DerivationFile, file_of_claim, read_derivation_file
 from .reading import parse, parse_claim
 from .scope import Scope
 from .tree import evaluate
@@ -15,6 +15,7 @@ __all__ = [
     "WrittenClaim",
     "declare",
     "evaluate",
+    "file_of_claim",
     "parse",
     "parse_claim",
     "read_derivation_file",

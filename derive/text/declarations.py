@@ -1,157 +1,25 @@
-"""Declarations such as "x, y positive [mm]", "0 < p < 1" and "f(x) = x^2", gathered into a scope."""
+"""Declarations gathered into a scope: bounds become domains, and definitions are parsed and tried."""
 
-import re
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
 from typing import Any
 
 import sympy as sp
 
-from ..errors import InputError, did_you_mean
-from ..symbols import (
-    NONNEGATIVE,
-    NONNEGATIVE_INTEGER,
-    POSITIVE,
-    POSITIVE_INTEGER,
-    PROBABILITY,
-    REAL,
-    Domain,
-    Variable,
-)
+from ..errors import InputError
+from ..symbols import Domain, Variable
 from .library import CONSTANTS
-from .limits import MAX_LENGTH
+from .phrases import Assumed, Declaration, Defined, Described, split
 from .reading import domain_conditions, parser_for
+from .refusals import NotationError, naming
 from .scope import Definition, Resolver, Scope
-from .tokens import NotationError
 from .tree import evaluate, node, parts
 
-_DOMAINS = {
-    "real": REAL,
-    "constant": REAL,
-    "positive": POSITIVE,
-    "nonnegative": NONNEGATIVE,
-    "negative": Domain(high=0),
-    "nonpositive": Domain(high=0, high_open=False),
-    "integer": Domain(integer=True),
-    "natural": POSITIVE_INTEGER,
-    "whole": NONNEGATIVE_INTEGER,
-    "probability": PROBABILITY,
-}
-_WORDS = (*_DOMAINS, "nonzero", "function")
-_FILLERS = ("is", "are", "a", "an", "and", "number")
-_SETS = {"R": "real", "ℝ": "real", "Z": "integer", "ℤ": "integer", "N": "natural", "ℕ": "natural"}
-_NAME = r"(?:\\Delta\s+)?(?:[^\s,(){}<>=!≤≥≠∈:+*/^|-]|\{(?:[^{}]|\{[^{}]*\})*\}|(?<=[_^])\*)++"
-_DESCRIBED = re.compile(rf"({_NAME}(?:\s*,\s*{_NAME})*+)(?:\s*:\s*|\s+|$)((?:[A-Za-z][A-Za-z-]*+[\s,]*+)*+)(.*)", re.S)
-_DEFINED = re.compile(rf"({_NAME})\s*(?:\(\s*({_NAME}(?:\s*,\s*{_NAME})*+)\s*\))?\s*:?=(?!=)(.*)", re.S)
-_UNIT = re.compile(r"(?<![=,\[*+-])\s*\[([^\[\],;]+)\]$")
 _EXAMPLES = '"x positive", "n integer", "0 < p < 1", "x in (0, 1]", "f function" or "k = 2"'
-
-
-@dataclass(frozen=True)
-class Described:
-    """What one declaration says of one name."""
-
-    name: str
-    domain: Domain = REAL
-    function: bool = False
-    unit: str | None = None
-    meaning: str = ""
-    typical: tuple[float, float] | None = None
-
-
-@dataclass(frozen=True)
-class Defined:
-    name: str
-    parameters: tuple[str, ...]
-    text: str
-
-
-@dataclass(frozen=True)
-class Assumed:
-    text: str
-    unit: str | None = None
-
-
-Declaration = Described | Defined | Assumed | Definition
-
-
-@contextmanager
-def naming(place: str) -> Iterator[None]:
-    """Put the place before the message of any refusal."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def declare(texts: Iterable[str], scope: Scope | None = None) -> Scope:
     """The scope that the texts declare, in any order, on top of `scope`. A text may hold several, split by ;."""
     return gather([found for text in ([texts] if isinstance(texts, str) else texts) for found in split(text)], scope)
-
-
-def split(text: str) -> list[Declaration]:
-    if len(text) > MAX_LENGTH:
-        raise InputError(f"a declaration is too long: the limit is {MAX_LENGTH:,} characters")
-    found: list[Declaration] = []
-    for piece in filter(None, map(str.strip, re.split(r"(?<!\\);(?![^(\[]*[)\]])|\n", text))):
-        with naming(f"in the declaration '{piece[:60]}'"):
-            found += _declarations(piece)
-    return found
-
-
-def name_of(text: str) -> str:
-    """The one spelling of a name that is written in plain notation or LaTeX."""
-    text = text.strip()
-    return parser_for(text, (), ()).lone_name()
-
-
-def _declarations(text: str) -> list[Declaration]:
-    # "x positive, n integer" and "x > 0, y > 0" hold two declarations each; "x, y > 0" holds one.
-    for comma in re.finditer(r",\s*", text):
-        head, tail = text[: comma.start()], text[comma.end() :]
-        closed = len(re.findall(r"[(\[{]", head)) == len(re.findall(r"[)\]}]", head))
-        says = re.search(r"[<>=≤≥≠]|[^\s,]\s+[a-z]{2}", head) and re.search(r"[<>=≤≥≠]|[^\s,]\s+[a-z]{2}", tail)
-        if closed and says and _word(tail.split()[0]) not in _WORDS and text.count(",") < 100:
-            return _declarations(head) + _declarations(tail)
-    text = re.sub(r"(?:\bin\s|∈|\\in\s)\s*(?:\\mathbb\s*)?\{?([RZNℝℤℕ])\}?(?!\S)", lambda m: f" {_SETS[m[1]]}", text)
-    unit = None
-    if (found := _UNIT.search(text)) and not text[: found.start()].endswith("="):
-        text, unit = text[: found.start()], found[1].strip()
-    if defined := _DEFINED.fullmatch(text):
-        name = name_of(defined[1])
-        parameters = tuple(map(name_of, re.findall(_NAME, defined[2] or "")))
-        return [Defined(name, parameters, defined[3].strip()), *([Described(name, unit=unit)] if unit else [])]
-    described = _DESCRIBED.fullmatch(text) or re.fullmatch(rf"({_NAME}(?:\s*,\s*{_NAME})++)()(.*)", text)
-    if not described or (described[3] and not described[2] and "," not in described[1]):
-        return [Assumed(text, unit)]
-    return [
-        found for name in re.findall(_NAME, described[1]) for found in _describe(name, *described.group(2, 3), unit)
-    ]
-
-
-def _word(text: str) -> str:
-    word = text.lower().replace("-", "").strip(",")
-    return word[:-1] if word[:-1] in (*_WORDS, "number") and word.endswith("s") else {"int": "integer"}.get(word, word)
-
-
-def _describe(written: str, words: str, rest: str, unit: str | None) -> Iterator[Declaration]:
-    name = name_of(written)
-    yield Described(name, unit=unit)
-    for word in map(_word, words.replace(",", " ").split()):
-        if word in _DOMAINS:
-            yield Described(name, _DOMAINS[word])
-        elif word == "function":
-            yield Described(name, function=True)
-        elif word == "nonzero":
-            yield Assumed(f"{name} != 0")
-        elif word == "in":
-            rest = f"in {rest}"
-        elif word not in _FILLERS:
-            raise InputError(f"'{word}' is not a kind of symbol. {did_you_mean(word, _WORDS)}")
-    if rest:
-        subject = written if "\\" in rest else name
-        yield Assumed(f"{subject} {rest}")
 
 
 def gather(declarations: Iterable[Declaration], scope: Scope | None = None) -> Scope:
@@ -196,9 +64,7 @@ def _assume(
     assumed: Assumed, symbols: set[str], functions: set[str], defined: set[str]
 ) -> tuple[list[Described], list[Any]]:
     """Bounds that are numbers become domains; the rest stay conditions."""
-    # A constant's name that is given a bound, as in "0 < e < 1", is the user's own symbol.
-    subject = re.fullmatch(r"(?:[-\d.\s]+[<≤]=?)?\s*(e)\s*(?:[<>≤≥]=?[-\d.\s]+|in\b.*)?", assumed.text)
-    parser = parser_for(assumed.text, symbols | ({subject[1]} if subject else set()), functions)
+    parser = parser_for(assumed.text, symbols, functions)
     try:
         condition = parser.condition()
         parser.finish()
@@ -210,7 +76,7 @@ def _assume(
     for part in parts(condition) if isinstance(condition, sp.And) else (condition,):
         bound = _bound(part)
         if bound and bound.name not in defined:
-            facts.append(replace(bound, unit=assumed.unit))
+            facts.append(bound)
         else:
             remaining.append(part)
             named = [side for side in parts(part) if side.is_Symbol and side.name not in CONSTANTS]

@@ -1,33 +1,34 @@
-"""Derivation files: symbols, definitions and claims in TOML."""
+"""Derivation files: symbols, definitions, claims and problems to solve, in TOML."""
 
-import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-import sympy as sp
-
-from ..claims import Claim, Relation
-from ..errors import InputError
+from ..claims import Claim
+from ..errors import InputError, did_you_mean
 from ..formula import Formula
 from ..problems import ODE, System
 from ..symbols import by_name
-from . import tables
-from .declarations import Assumed, Declaration, Described, gather, name_of, naming, split
-from .matrices import is_matrix
+from . import symbol_tables, tables
+from .balancing import as_unit_claim, with_unit_claims
+from .declarations import gather
 from .problems import read_ode, read_system
-from .reading import parse, parse_claim
+from .reading import parse_claim
+from .refusals import naming
 from .scope import Resolver, Scope
 from .tree import evaluate
 from .written import WrittenClaim
 
 VERSION = 1
 _FILE_KEYS = ("version", "title", "symbols", "definitions", "assume", "claim", "system", "ode")
-_SYMBOL_KEYS = ("domain", "range", "unit", "meaning", "typical")
-_CLAIM_KEYS = ("label", "that", "assume", "reason")
+_FILE_SYNONYMS = {"symbol": "symbols", "variables": "symbols", "definition": "definitions", "define": "definitions"}
+_FILE_SYNONYMS |= {"assumptions": "assume", "claims": "claim", "systems": "system", "odes": "ode"}
+_CLAIM_KEYS = ("label", "that", "assume", "reason", "check")
+_CLAIM_SYNONYMS = {"name": "label", "assumptions": "assume", "given": "assume", "where": "assume", "because": "reason"}
+_CHECKS = ("value", "units")
 
 
 @dataclass(frozen=True)
@@ -67,47 +68,60 @@ class DerivationFile:
     @cached_property
     def formulas(self) -> tuple[Formula, ...]:
         """Each definition as an ordinary expression. A function's own arguments come first."""
-        return tuple(_formula(name, self.scope) for name in self.scope.definitions)
+        return tuple(map(self.formula, self.scope.definitions))
+
+    def formula(self, name: str) -> Formula:
+        scope, definition = self.scope, self.scope.definitions[name]
+        with naming(f"in the definition of {name}"):
+            expr = evaluate(Resolver(scope.leaving_open(definition.parameters))(definition.body))
+        own = [scope.variable(parameter) for parameter in definition.parameters]
+        return Formula(name, scope.variable(name), expr, args=[*own, *by_name(expr.free_symbols - set(own))])
 
 
-def _formula(name: str, scope: Scope) -> Formula:
-    definition = scope.definitions[name]
-    with naming(f"in the definition of {name}"):
-        expr = evaluate(Resolver(scope.leaving_open(definition.parameters))(definition.body))
-    own = [scope.variable(parameter) for parameter in definition.parameters]
-    return Formula(name, scope.variable(name), expr, args=[*own, *by_name(expr.free_symbols - set(own))])
+def file_of_claim(text: str, scope: Scope) -> DerivationFile:
+    """One claim, as a file that holds nothing else."""
+    return DerivationFile("", scope, with_unit_claims([parse_claim(text, scope, "claim")], scope))
 
 
 def read_derivation_file(text: str, scope: Scope | None = None) -> DerivationFile:
     """Read a derivation file, on top of what `scope` declares."""
     content = tables.load(text)
     version = content.get("version", VERSION)
-    if type(version) is not int or version < 1:
+    if isinstance(version, bool) or not (whole := re.fullmatch(r"([1-9]\d{0,8})(\.0)?", str(version))):
         raise InputError(f"version must be a whole number, such as {VERSION}")
-    if version > VERSION:
+    if int(whole[1]) > VERSION:
         raise InputError(f"the file has version {version}, and this symlife reads up to {VERSION}: upgrade symlife")
-    tables.table(content, "a derivation file", _FILE_KEYS)
-    scope = gather(_declarations(content), scope)
-    claims: dict[str, Claim] = {}
-    reasons = {}
-    for number, entry in enumerate(tables.entries(content.get("claim", []), "claim"), 1):
-        tables.table(entry, f"claim {number}", _CLAIM_KEYS, required=["that"])
-        label = tables.text(entry.get("label", f"claim {number}"), f"the label of claim {number}")
-        if label in claims:
-            raise InputError(f"two claims have the label '{label}'; give each its own")
-        with naming(f"claim '{label}'" if "label" in entry else label):
-            further = _assumed(entry)
-            claims[label] = parse_claim(
-                tables.text(entry["that"], "that"), gather(further, scope) if further else scope, label
-            )
-            if "reason" in entry:
-                reasons[label] = tables.text(entry["reason"], "reason")
-    title = tables.text(content.get("title", ""), "title")
+    content = tables.table(content, "a derivation file", _FILE_KEYS, synonyms=_FILE_SYNONYMS)
+    symbols = symbol_tables.symbols(content.get("symbols", {}))
+    definitions = symbol_tables.definitions(content.get("definitions", {}))
+    scope = gather([*symbols, *definitions, *symbol_tables.assumed(content)], scope)
+    claims, reasons = _claims(content, scope)
     systems, odes = _problems(content, "system", read_system, scope), _problems(content, "ode", read_ode, scope)
     names = [*scope.definitions, *(problem.name for problem in (*systems, *odes))]
     if twice := next((name for name, count in Counter(names).items() if count > 1), None):
         raise InputError(f"the name '{twice}' is given twice; each definition, system and ode needs its own")
-    return DerivationFile(title, scope, (*claims.values(), *unit_claims(scope)), reasons, systems=systems, odes=odes)
+    title = tables.text(content.get("title", ""), "title")
+    return DerivationFile(title, scope, with_unit_claims(claims, scope), reasons, systems=systems, odes=odes)
+
+
+def _claims(content: Mapping[str, Any], scope: Scope) -> tuple[list[WrittenClaim], dict[str, str]]:
+    claims: dict[str, WrittenClaim] = {}
+    reasons = {}
+    for number, given in enumerate(tables.entries(content.get("claim", []), "claim"), 1):
+        given = {"that": given} if isinstance(given, str) else given
+        entry = tables.table(given, f"claim {number}", _CLAIM_KEYS, ["that"], _CLAIM_SYNONYMS)
+        label = tables.text(entry.get("label", f"claim {number}"), f"the label of claim {number}")
+        if label in claims:
+            raise InputError(f"two claims have the label '{label}'; give each its own")
+        with naming(f"claim '{label}'" if "label" in entry else label):
+            further = symbol_tables.assumed(entry)
+            claim = parse_claim(tables.text(entry["that"], "that"), gather(further, scope) if further else scope, label)
+            if (check := tables.text(entry.get("check", "value"), "check")) not in _CHECKS:
+                raise InputError(f"check cannot be '{check}'. {did_you_mean(check, _CHECKS)}")
+            claims[label] = as_unit_claim(claim) if check == "units" else claim
+            if "reason" in entry:
+                reasons[label] = tables.text(entry["reason"], "reason")
+    return list(claims.values()), reasons
 
 
 def _problems(content: Mapping[str, Any], kind: str, read: Callable[..., Any], scope: Scope) -> tuple[Any, ...]:
@@ -118,64 +132,3 @@ def _problems(content: Mapping[str, Any], kind: str, read: Callable[..., Any], s
         with naming(f"[[{kind}]] {name}"):
             found.append(read(entry, name, scope))
     return tuple(found)
-
-
-def unit_claims(scope: Scope) -> Iterator[Claim]:
-    """A definition must have the unit declared for its name. A number has no unit to check."""
-    for name, definition in scope.definitions.items():
-        if scope.variable(name).unit is None:
-            continue
-        measured = [other for other in scope.definitions if scope.variable(other).unit and other not in scope.functions]
-        body = Resolver(scope.leaving_open([*measured, *definition.parameters]))(definition.body)
-        if body.free_symbols and not is_matrix(body):
-            yield WrittenClaim(f"units of {name}", "dimensions", (Relation(scope.variable(name), "=", body),))
-
-
-def _assumed(entry: Mapping[str, Any]) -> list[Declaration]:
-    return [found for text in tables.texts(entry.get("assume", []), "assume") for found in split(text)]
-
-
-def _declarations(content: Mapping[str, Any]) -> Iterator[Declaration]:
-    for key, value in tables.table(content.get("symbols", {}), "[symbols]").items():
-        with naming(f"[symbols] {key}"):
-            yield from _symbol(key, value)
-    for key, value in tables.table(content.get("definitions", {}), "[definitions]").items():
-        with naming(f"[definitions] {key}"):
-            found = split(f"{key} = {' '.join(tables.text(value, 'a definition').split())}")
-            if not found or isinstance(found[0], Assumed):
-                raise InputError('the key must be a name, or a function such as "f(x)"')
-            yield from found
-    yield from _assumed(content)
-
-
-def _symbol(key: str, value: Any) -> Iterator[Declaration]:
-    if not isinstance(value, dict):
-        yield from _said_of(key, tables.text(value, "its domain"))
-        return
-    tables.table(value, "a symbol", _SYMBOL_KEYS)
-    yield from _said_of(key, tables.text(value.get("domain", "real"), "domain"))
-    if isinstance(value.get("range"), str):
-        yield from _said_of(key, value["range"])
-    elif "range" in value:
-        yield from _said_of(key, "[{}, {}]".format(*tables.pair(value["range"], "range")))
-    typical = _typical(value["typical"]) if "typical" in value else None
-    unit = tables.text(value["unit"], "unit") if "unit" in value else None
-    for name in key.split(","):
-        yield Described(
-            name_of(name), unit=unit, meaning=tables.text(value.get("meaning", ""), "meaning"), typical=typical
-        )
-
-
-def _said_of(key: str, text: str) -> list[Declaration]:
-    """The declaration may leave out its subject ("positive", "> 0", "(0, 1]") or name it ("0 < x < 1")."""
-    text = re.sub(r"^\s*(?=[(\[][^\])]*,)", "in ", text)
-    names_itself = re.search("[<>≤≥≠]|!=", text) and re.search(rf"(?<!\w){re.escape(key)}(?!\w)", text)
-    return split(f"{key} real; {text}" if names_itself else f"{key} {text}")
-
-
-def _typical(value: Any) -> tuple[float, float]:
-    ends = [parse(end) for end in tables.pair(value, "typical")]
-    low, high = (float(end) if isinstance(end, sp.Expr) and end.is_comparable else math.nan for end in ends)
-    if not (math.isfinite(low) and math.isfinite(high) and low <= high):
-        raise InputError("typical must be two finite numbers, the lower first")
-    return low, high

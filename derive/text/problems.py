@@ -9,13 +9,15 @@ import sympy as sp
 from ..errors import InputError
 from ..problems import ODE, System
 from . import tables
-from .declarations import Described, gather, name_of, naming
+from .declarations import gather
+from .phrases import Described, name_of
 from .reading import parse, parse_condition, parser_for
+from .refusals import naming
 from .scope import Resolver, Scope
 from .tree import evaluate
 
-_SYSTEM_KEYS = ("name", "meaning", "unknowns", "equations", "guess", "bracket")
-_ODE_KEYS = ("name", "meaning", "time", "rates", "equations", "initial", "stops", "start", "end")
+_SYSTEM_KEYS = ("name", "meaning", "number", "unknowns", "equations", "guess", "bracket")
+_ODE_KEYS = ("name", "meaning", "number", "time", "rates", "equations", "initial", "stops", "start", "end")
 _OTHER_NUMBER = {"unknown": "unknowns", "equation": "equations", "guesses": "guess", "rate": "rates", "stop": "stops"}
 _RATE_OF = (
     r"diff\(\s*(?P<state>[^,]+?)\s*,\s*(?P<time>[^,]+?)\s*\)",
@@ -26,22 +28,21 @@ _RATE_OF = (
 
 
 def read_system(entry: Any, name: str, scope: Scope) -> System:
-    entry = _table(entry, "a system", _SYSTEM_KEYS, ["unknowns", "equations"])
+    entry = tables.table(entry, "a system", _SYSTEM_KEYS, ["unknowns", "equations"], _OTHER_NUMBER)
     names = [name_of(part) for text in tables.texts(entry["unknowns"], "unknowns") for part in text.split(",")]
     scope = _with_variables(scope, names)
-    guess = entry.get("guess", [])
     return System(
         name,
         [scope.variable(unknown) for unknown in names],
         [_equation(text, scope) for text in tables.texts(entry["equations"], "equations")],
-        _values(guess, "guess", names, scope),
+        _values(entry.get("guess", []), "guess", names, scope),
         [parse(end, scope) for end in tables.pair(entry["bracket"], "bracket")] if "bracket" in entry else (),
-        tables.text(entry.get("meaning", ""), "meaning"),
+        *(tables.text(entry.get(key, ""), key) for key in ("meaning", "number")),
     )
 
 
 def read_ode(entry: Any, name: str, scope: Scope) -> ODE:
-    entry = _table(entry, "an ode", _ODE_KEYS, ["initial"])
+    entry = tables.table(entry, "an ode", _ODE_KEYS, ["initial"], _OTHER_NUMBER)
     time = name_of(tables.text(entry.get("time", "t"), "time"))
     rates = _rates(entry, time)
     scope = _with_variables(scope, [time, *rates])
@@ -55,17 +56,8 @@ def read_ode(entry: Any, name: str, scope: Scope) -> ODE:
         _stops(entry.get("stops", {}), scope),
         start or 0,
         end,
-        tables.text(entry.get("meaning", ""), "meaning"),
+        *(tables.text(entry.get(key, ""), key) for key in ("meaning", "number")),
     )
-
-
-def _table(entry: Any, what: str, keys: Sequence[str], required: Sequence[str]) -> dict[str, Any]:
-    given = tables.table(entry, what)
-    usual = {_OTHER_NUMBER.get(key, key): value for key, value in given.items()}
-    if len(usual) < len(given):
-        twice = next(key for key in given if _OTHER_NUMBER.get(key) in given)
-        raise InputError(f"give '{twice}' or '{_OTHER_NUMBER[twice]}', not both")
-    return tables.table(usual, what, keys, required)
 
 
 def _with_variables(scope: Scope, names: Sequence[str]) -> Scope:

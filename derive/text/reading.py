@@ -15,12 +15,12 @@ from .latex import LatexParser
 from .limits import MAX_LENGTH
 from .matrices import is_matrix, shape_of
 from .plain import PlainParser
+from .refusals import NotationError
 from .scope import Resolver, Scope
-from .tokens import NotationError
 from .tree import add, evaluate, multiply, node, parts, rebuild
 from .written import WrittenClaim
 
-_LATEX = re.compile(r"[\\$]|[_^]\{")
+_LATEX = re.compile(r"[\\$]|[_^][{*]")
 
 
 def parser_for(text: str, symbols: Collection[str], functions: Collection[str]) -> Grammar:

@@ -1,7 +1,7 @@
 """TOML tables, read with a plain message for every key that is unknown, missing or of the wrong kind."""
 
 import tomllib
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from ..errors import InputError, did_you_mean
@@ -32,16 +32,28 @@ def load(text: str) -> dict[str, Any]:
         raise InputError(f"this is not valid TOML: {error}{hint}") from None
 
 
-def table(value: Any, what: str, keys: Collection[str] | None = None, required: Collection[str] = ()) -> dict[str, Any]:
+def table(
+    value: Any,
+    what: str,
+    keys: Collection[str] | None = None,
+    required: Collection[str] = (),
+    synonyms: Mapping[str, str] | None = None,
+) -> dict[str, Any]:
+    """The table, with each key in its usual spelling."""
     if not isinstance(value, dict):
         raise InputError(f"{what} must be a table")
-    for key in value:
+    usual: dict[str, Any] = {}
+    for written, item in value.items():
+        key = (synonyms or {}).get(written, written)
         if keys is not None and key not in keys:
-            raise InputError(f"{what} has no key '{key}'. {did_you_mean(key, keys)}")
+            raise InputError(f"{what} has no key '{written}'. {did_you_mean(key, keys)}")
+        if key in usual:
+            raise InputError(f"{what} gives '{key}' twice, under two names")
+        usual[key] = item
     for key in required:
-        if key not in value:
+        if key not in usual:
             raise InputError(f"{what} needs the key '{key}'")
-    return value
+    return usual
 
 
 def entries(value: Any, what: str) -> list[Any]:

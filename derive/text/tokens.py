@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal
 
-from ..errors import InputError
 from .limits import MAX_NESTING
 from .names import ACCENTS, canonical
+from .refusals import NotationError
 
 TokenKind = Literal["number", "name", "sign", "command", "words", "tag", "end"]
 
@@ -54,21 +54,6 @@ class Token:
     text: str
     start: int
     end: int
-
-
-class NotationError(InputError):
-    """Text that cannot be read. The message shows the place; `reason` is the same without it."""
-
-    def __init__(self, reason: str, source: str = "", position: int = 0) -> None:
-        self.reason, self.position = reason, position
-        first = max(0, position - 50)
-        before = ("..." if first else "") + source[first:position]
-        after = source[position : position + 30] + ("..." if len(source) > position + 30 else "")
-        shown = "".join(letter if letter.isprintable() else " " for letter in before + after)
-        super().__init__(f"{reason} (at character {position + 1}):\n  {shown}\n  {' ' * len(before)}^")
-
-    def __reduce__(self) -> tuple[type, tuple[str]]:
-        return InputError, (str(self),)
 
 
 def tokenize(source: str) -> list[Token]:

@@ -1,7 +1,7 @@
 """Claims that remember how they were written."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import cast
 
@@ -65,3 +65,9 @@ def definition_claim(definition: Definition) -> WrittenClaim:
     name, parameters = definition.name, definition.parameters
     left = sp.Function(name)(*map(sp.Symbol, parameters)) if parameters else sp.Symbol(name)
     return WrittenClaim(name, "identity", (Relation(left, "=", definition.body),))
+
+
+def link_of(claim: WrittenClaim, index: int) -> WrittenClaim:
+    """One link of a chain, counted from 0, as a claim of its own."""
+    chain = claim.chain and Chain(claim.chain.sides[index : index + 2], claim.chain.operators[index : index + 1])
+    return replace(claim, relations=claim.relations[index : index + 1], chain=chain)

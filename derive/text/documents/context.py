@@ -8,9 +8,10 @@ from dataclasses import replace
 import sympy as sp
 
 from ...errors import InputError
-from ..declarations import Declaration, Defined, gather, split
+from ..declarations import gather
 from ..latex.statements import Statement
 from ..latex.tokens import ROW
+from ..phrases import Declaration, Defined, split
 from ..scope import Definition, Scope
 from . import prose
 from .displays import Display

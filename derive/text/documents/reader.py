@@ -8,16 +8,18 @@ import sympy as sp
 
 from ...errors import InputError
 from .. import tables
-from ..declarations import Declaration, Defined, gather, naming, split
-from ..files import DerivationFile, Unchecked, unit_claims
+from ..balancing import with_unit_claims
+from ..declarations import gather
+from ..files import DerivationFile, Unchecked
 from ..grammar import Chain
 from ..latex import LatexParser
 from ..latex.statements import Statement, statements
 from ..latex.tokens import tokenize
 from ..limits import MAX_LENGTH
+from ..phrases import Declaration, Defined, split
 from ..reading import claim_of
+from ..refusals import NotationError, naming
 from ..scope import Scope
-from ..tokens import NotationError
 from ..tree import RELATIONS, node
 from ..writing import to_text
 from ..written import WrittenClaim, links_of, names_in
@@ -84,7 +86,7 @@ class _Reader:
         for line, command in document.included:
             self._pass_over(line, command, "other files are not read; verify each in turn")
         scope, skipped = self.context.scope, tuple(sorted(self.skipped, key=lambda each: each.line))
-        claims = (*self.claims, *unit_claims(scope))
+        claims = with_unit_claims(self.claims, scope)
         return DerivationFile(document.title, scope, claims, self.reasons, skipped, tuple(self.defined))
 
     def _pass_over(self, line: int, source: str, reason: str) -> None:

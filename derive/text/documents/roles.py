@@ -4,7 +4,6 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ...claims import Relation
-from ...symbols import by_name
 from ..library import AT
 from ..scope import Resolver, Scope
 from ..tree import BINDERS, is_divisor, negated, parts, walk
@@ -36,11 +35,7 @@ def why_no_identity(read: Relation, scope: Scope) -> str:
         posed = (left and right and not calculus) or all(map(_nothing_cancels, sides))
     else:
         posed = all(map(_is_linear, sides)) and all(map(_nothing_cancels, sides))
-    return _condition(left | right) if posed else ""
-
-
-def _condition(symbols: set[sp.Symbol]) -> str:
-    return f"a condition on {', '.join(symbol.name for symbol in by_name(symbols))}, not an identity"
+    return "a condition on its symbols, not an identity" if posed else ""
 
 
 def _terms(side: sp.Basic) -> list[sp.Basic]:

@@ -10,7 +10,8 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 
 from ..library import BUILTINS, DET, MATRIX, SLOPE, TRANSPOSE, logarithm, root
 from ..names import GREEK
-from ..tokens import NotationError, Token
+from ..refusals import NotationError
+from ..tokens import Token
 from ..tree import divide, multiply, node, power
 from .calculus import CalculusReader
 from .statements import statements
@@ -250,16 +251,16 @@ class LatexParser(CalculusReader):
     def _value(self, name: str, primes: int, token: Token) -> sp.Expr:
         if name in self.functions and name not in self.bound:
             return self._declared_function(name, primes, token)
+        one_number = self.peek(1).kind == "number" and self.at(")", ahead=2)
+        if self.is_symbol(name) and self.at("(") and (primes or one_number or self._holds_one_name()):
+            mend = rf'declare "{name} function", or add \cdot'
+            raise self.error(f"{name} is a symbol, but here it looks like a function; {mend}", token)
         if primes and self.is_symbol(name) and not self.is_symbol(with_primes(name, primes)):
             return SLOPE(sp.Symbol(name), sp.Integer(primes))
         name = with_primes(name, primes)
         dotted = re.fullmatch(r"(.+?)(d?dot)(_.*)?", name)
         if dotted and not self.is_symbol(name) and self.is_symbol(moving := dotted[1] + (dotted[3] or "")):
             return self.derivative(sp.Symbol(moving), [(sp.Symbol("t"), sp.Integer(len(dotted[2]) - 2))], token)
-        if self.is_symbol(name) and self._holds_one_name():
-            raise self.error(
-                rf'{name} is a symbol, but this looks like a function; declare "{name} function", or add \cdot', token
-            )
         after = self.script_end(self.index + 1) - self.index
         if self.at("^") and not self.is_symbol(name) and name != "e" and self._holds_one_name(after):
             raise self.error(f'this can be a product or a function; declare "{name} real" or "{name} function"', token)

@@ -67,7 +67,8 @@ class SymbolReader(Grammar, ABC):
 
     def script_end(self, start: int) -> int:
         """The index after the argument of a _ or ^ that starts at `start`."""
-        return min((self.closing(start) if self.tokens[start].text == "{" else start) + 1, len(self.tokens) - 1)
+        braced = self.at("{", ahead=start - self.index)
+        return min((self.closing(start) if braced else start) + 1, len(self.tokens) - 1)
 
     def starts_name(self, ahead: int = 0) -> bool:
         return self.peek(ahead).kind == "name" or self.at(*ACCENTS, ahead=ahead)
