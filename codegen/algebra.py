@@ -36,16 +36,19 @@ def terms(expr: sp.Expr) -> Iterator[sp.Expr]:
         yield expr
 
 
-def _factors(expr: sp.Expr, outer: sp.Expr) -> Iterator[Factor]:
-    if expr.is_Mul:
+def all_factors(expr: sp.Expr, outer: sp.Expr = sp.S.One) -> Iterator[Factor]:
+    """The factors of expr**outer, constants among them."""
+    if not outer.is_Integer:
+        yield Factor(expr, outer)
+    elif expr.is_Mul:
         for factor in expr.args:
-            yield from _factors(factor, outer)
+            yield from all_factors(factor, outer)
     elif expr.is_Pow or isinstance(expr, sp.exp):
         base, exponent = expr.args if expr.is_Pow else (sp.E, expr.args[0])
-        if exponent.is_Float and (2 * (exact := sp.Rational(exponent))).is_Integer:
-            exponent = exact
+        if exponent.is_Float and abs(exponent) < 2**53 and (2 * rational(exponent)).is_Integer:
+            exponent = rational(exponent)
         if exponent.is_Integer and base is not sp.E:
-            yield from _factors(base, exponent * outer)
+            yield from all_factors(base, exponent * outer)
         else:
             yield Factor(base, exponent * outer)
     else:
@@ -55,7 +58,7 @@ def _factors(expr: sp.Expr, outer: sp.Expr) -> Iterator[Factor]:
 def factors(expr: sp.Expr) -> tuple[sp.Expr, list[Factor]]:
     """The constant coefficient of a product, and its other factors."""
     coefficient, varying = sp.S.One, []
-    for factor in _factors(expr, sp.S.One):
+    for factor in all_factors(expr):
         if is_constant(factor.base) and is_constant(factor.exponent):
             coefficient *= rational(factor.base) ** factor.exponent if factor.exponent.is_Integer else factor.expr
         else:
@@ -66,3 +69,8 @@ def factors(expr: sp.Expr) -> tuple[sp.Expr, list[Factor]]:
 def is_negated(expr: sp.Expr) -> bool:
     """Whether `expr` is written with a leading minus sign."""
     return bool(expr.as_coeff_Mul()[0].is_extended_negative)
+
+
+def gamma_argument(function: sp.Expr) -> sp.Expr:
+    """The z for which a gamma function or a factorial is gamma(z)."""
+    return function.args[0] + 1 if isinstance(function, sp.factorial) else function.args[0]

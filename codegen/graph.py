@@ -136,7 +136,7 @@ def argument(position: int) -> Node:
     return _shared("input", (), position)
 
 
-ZERO, ONE = number(0), number(1)
+ZERO, ONE, MINUS_ONE = number(0), number(1), number(-1)
 TRUE, FALSE = _shared("lt", (ZERO, ONE)), _shared("lt", (ONE, ZERO))
 
 _FOLDS: dict[str, Callable[..., Node]] = {
@@ -169,6 +169,10 @@ def apply(op: str, *operands: Operand, value: Any = None) -> Node:
         return args[0].args[0]
     if op == "abs" and args[0].op in ("abs", "exp", "sqrt", "cosh"):
         return args[0]
+    if op == "abs" and args[0].op == "neg":
+        return abs(args[0].args[0])
+    if op == "mul" and MINUS_ONE in args:
+        return -args[args[0] is MINUS_ONE]
     if op in ("select", "rescue") and (args[0] in (TRUE, FALSE) or args[1] is args[2]):
         return args[1] if args[0] is TRUE else args[2]
     return _shared(op, args, value)

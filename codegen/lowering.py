@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from .graph import Routine, argument
-from .translate import Translator
+from .rewriting import StableTranslator
 
 
 def lower(args: Sequence[sp.Basic], exprs: Iterable[Any], *, conditions: bool = False) -> Routine:
@@ -14,6 +14,6 @@ def lower(args: Sequence[sp.Basic], exprs: Iterable[Any], *, conditions: bool = 
 
     A relation comes out as 1 or 0, or with `conditions` as a condition.
     """
-    translator = Translator({arg: argument(position) for position, arg in enumerate(args)})
+    translator = StableTranslator({arg: argument(position) for position, arg in enumerate(args)})
     translate = translator.node if conditions else translator.value
     return Routine(len(args), tuple(translate(sp.sympify(expr, strict=True)) for expr in exprs))

@@ -104,6 +104,15 @@ class Translator:
             self._known[expr] = self._translated(expr)
         return self._known[expr]
 
+    def standing_for(self, node: Node) -> sp.Dummy:
+        """A new symbol whose value is `node`."""
+        symbol = sp.Dummy()
+        self._known[symbol] = node
+        return symbol
+
+    def log_of_size(self, expr: sp.Expr) -> Node:
+        return el.log(abs(self.value(expr)))
+
     def _translated(self, expr: Any) -> Node:
         if expr is sp.true or expr is sp.false:
             return TRUE if expr else FALSE
@@ -165,7 +174,7 @@ class Translator:
         if (simpler := written_out(expr)) is not None:
             return self.node(simpler)
         if isinstance(expr, sp.Sum | sp.Product):
-            from .series import looped
+            from .loops import looped
 
             symbols, compute = looped(expr)
             return self._external(f"{name} with the limits {expr.limits[-1]}", compute, symbols)

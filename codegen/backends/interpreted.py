@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from importlib import import_module
+from types import FunctionType
 from typing import Any, ClassVar
 
 import numpy as np
@@ -23,28 +25,40 @@ def _define(printer: Printer, head: str, lines: Sequence[str], scope: dict[str, 
 
 
 def float_function(
-    routine: Routine, keywords: Sequence[str | None], general: Callable[..., Any], build: Callable[..., Any] | None
+    routine: Routine, general: Callable[..., Any], build: Callable[..., Any] | None
 ) -> Callable[..., Any]:
-    """A function that computes Python's own numbers itself, and leaves whatever else it is given to `general`.
+    """A function that computes single numbers itself, and leaves to `general` arrays and whatever makes Python raise.
 
     `build` makes the result from the outputs; without it, the only output is the result.
     """
     printer = FloatPrinter()
     given = [f"x{position}" for position in range(routine.arity)]
-    try:
-        body = printer.body(routine, given, printer.names([*given, "general", "build", "kernel", "others", "named"]))
-    except UnsupportedError:
-        return general
-    result = f"build({', '.join(body.outputs)})" if build else body.outputs[0]
-    lines = [
-        f"if {' and '.join(f'type({name}) is float' for name in given) or 'True'}:",
-        "    try:",
-        *indented(indented([*body.lines, f"return {result}"])),
-        "    except (ArithmeticError, ValueError):",
-        "        pass",
-        f"return general({', '.join(given)})",
-    ]
-    return _define(printer, ", ".join(given), lines, {"math": math, "general": general, "build": build})
+    listed = ", ".join(given)
+    lines = [f"return general({listed})"]
+    with suppress(UnsupportedError):
+        body = printer.body(routine, given, printer.names(given))
+        result = f"build({', '.join(body.outputs)})" if build else body.outputs[0]
+        conversions = [
+            line
+            for name in given
+            for line in (
+                f"if type({name}) is not float:",
+                f"    if type({name}) not in convertible:",
+                f"        return general({listed})",
+                f"    {name} = float({name})",
+            )
+        ]
+        attempt = ["try:", *indented([*conversions, *body.lines, f"return {result}"])]
+        lines = [*attempt, "except (ArithmeticError, ValueError):", "    pass", *lines]
+    scope = {"math": math, "general": general, "build": build, "convertible": {int, np.float64, np.int64}}
+    return _define(printer, listed, lines, scope)
+
+
+def renamed(function: Any, parameters: Sequence[str]) -> Callable[..., Any]:
+    """`function` with other keywords. Its code finds them by position, so no name can clash with another in it."""
+    code = function.__code__
+    local_names = (f".{name}" for name in code.co_varnames[len(parameters) :])
+    return FunctionType(code.replace(co_varnames=(*parameters, *local_names)), function.__globals__)
 
 
 class _ArrayPrinter(PythonPrinter):

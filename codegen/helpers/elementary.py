@@ -1,6 +1,7 @@
 """The primitives as Python functions on nodes, and the small helpers made from them."""
 
 import math
+import sys
 from collections.abc import Sequence
 from functools import partial
 
@@ -33,6 +34,10 @@ def is_whole(x: Node) -> Node:
 
 def is_finite(x: Node) -> Node:
     return abs(x) < math.inf
+
+
+def is_normal(x: Node) -> Node:
+    return (abs(x) >= sys.float_info.min) & is_finite(x)
 
 
 def nearest_whole(x: Operand) -> Node:
@@ -93,6 +98,18 @@ def sin_pi(x: Node) -> Node:
 
 
 @Helper
+def versine(x: Node) -> Node:
+    """1 - cos(x), accurate for small x."""
+    return 2 * whole_power(sin(0.5 * x), 2)
+
+
+@Helper
+def coshm1(x: Node) -> Node:
+    """cosh(x) - 1, accurate for small x."""
+    return 2 * whole_power(apply("sinh", 0.5 * x), 2)
+
+
+@Helper
 def log1p_exp(x: Node) -> Node:
     """log(1 + exp(x)), without overflow."""
     return select(x > 0, x, 0) + log1p(exp(-abs(x)))
@@ -101,4 +118,18 @@ def log1p_exp(x: Node) -> Node:
 @Helper
 def log1m_exp(x: Node) -> Node:
     """log(1 - exp(x)), accurate for every x < 0."""
-    return select(x > -math.log(2), log(-expm1(x)), log1p(-exp(x)))
+    return rescue((x > -700) & (x < -1e-300), -log1p(1 / expm1(-x)), select(x < -1, -exp(x), log(-x)))
+
+
+@Helper
+def log_ratio(a: Node, b: Node) -> Node:
+    """log(a/b) for positive a and b, accurate where they are close and where they are far apart."""
+    near = log1p(abs(a - b) / minimum(a, b))
+    return select(near < 700, select(a < b, -near, near), log(a) - log(b))
+
+
+@Helper
+def from_logarithm(sign: Node, size: Node, otherwise: Node) -> Node:
+    """sign * exp(size), or `otherwise` if that is NaN."""
+    value = sign * exp(size)
+    return select(equal(value, value), value, otherwise)

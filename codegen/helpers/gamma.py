@@ -107,29 +107,56 @@ def log_abs_beta(a: Node, b: Node) -> Node:
     return log_abs_gamma(low) - log_gamma_ratio(a + b, high, low)
 
 
-@Helper
-def beta_function(a: Node, b: Node) -> Node:
-    """Euler's beta function."""
-    size = exp(log_abs_beta(a, b))
-    return gamma_sign(a) * gamma_sign(b) * select(_is_pole(a + b), 0, gamma_sign(a + b) * size)
-
-
 def _is_pole(x: Node) -> Node:
     return (x <= 0) & is_whole(x)
 
 
 @Helper
+def beta_sign(a: Node, b: Node) -> Node:
+    """The sign of the beta function."""
+    return gamma_sign(a) * gamma_sign(b) * select(_is_pole(a + b), 0, gamma_sign(a + b))
+
+
+@Helper
+def beta_function(a: Node, b: Node) -> Node:
+    """Euler's beta function."""
+    return beta_sign(a, b) * exp(log_abs_beta(a, b))
+
+
+def _binomial_gammas(n: Node, k: Node) -> tuple[Node, Node, Node]:
+    """Whether C(n, k) is taken as (-1)^k C(k - n - 1, k), and a and b of gamma(a)/(k! gamma(b))."""
+    mirrored = (n < 0) & is_whole(k)
+    return mirrored, select(mirrored, k - n, n + 1), select(mirrored, -n, n - k + 1)
+
+
+@Helper
+def binomial_sign(n: Node, k: Node) -> Node:
+    """The sign of a binomial coefficient."""
+    mirrored, top, rest = _binomial_gammas(n, k)
+    sign = gamma_sign(top) * gamma_sign(k + 1) * gamma_sign(rest) * select(mirrored & ~is_whole(0.5 * k), -1, 1)
+    return select(_is_pole(k + 1) | _is_pole(rest), 0, sign)
+
+
+@Helper
+def log_abs_binomial(n: Node, k: Node) -> Node:
+    """The logarithm of the size of a binomial coefficient."""
+    _, top, rest = _binomial_gammas(n, k)
+    low, high = minimum(k + 1, rest), maximum(k + 1, rest)
+    return select(_is_pole(k + 1) | _is_pole(rest), -math.inf, log_gamma_ratio(top, high, low - 1) - log_abs_gamma(low))
+
+
+@Helper
 def binomial_coefficient(n: Node, k: Node) -> Node:
     """The number of ways to choose k of n, continued to all real numbers."""
-    # For a negative n and a whole k, C(n, k) = (-1)^k C(k - n - 1, k).
-    mirrored = (n < 0) & is_whole(k)
-    top = select(mirrored, k - n - 1, n)
-    rest = select(mirrored, -n, n - k + 1)
-    low, high = minimum(k + 1, rest), maximum(k + 1, rest)
-    size = exp(log_gamma_ratio(top + 1, high, low - 1) - log_abs_gamma(low))
-    sign = gamma_sign(top + 1) * gamma_sign(k + 1) * gamma_sign(rest) * select(mirrored & ~is_whole(0.5 * k), -1, 1)
-    value = sign * select(is_whole(n) & is_whole(k), nearest_whole(size), size)
-    return select(_is_pole(k + 1) | _is_pole(rest), 0, value)
+    size = exp(log_abs_binomial(n, k))
+    return binomial_sign(n, k) * select(is_whole(n) & is_whole(k), nearest_whole(size), size)
+
+
+@Helper
+def stirling_rest(x: Node) -> Node:
+    """log(gamma(x)) - x log(x) + x, for x > 0."""
+    large = _LOG_ROOT_TWO_PI - 0.5 * log(x) + stirling_tail(x)
+    return select(x < _LARGE, log_abs_gamma(x) - x * log(x) + x, large)
 
 
 def _shifted(x: Node, order: int) -> tuple[Node, Node]:

@@ -53,8 +53,16 @@ class Printer(ABC):
     case_sensitive: ClassVar[bool] = True
     # Operations written between their operands.
     operators: ClassVar[Mapping[str, str]] = {
-        **{"add": "+", "sub": "-", "mul": "*", "div": "/"},
-        **{"lt": "<", "le": "<=", "eq": "==", "ne": "!=", "and": "&&", "or": "||"},
+        "add": "+",
+        "sub": "-",
+        "mul": "*",
+        "div": "/",
+        "lt": "<",
+        "le": "<=",
+        "eq": "==",
+        "ne": "!=",
+        "and": "&&",
+        "or": "||",
     }
     # Every other primitive, as in "exp({0})", and any helper that the language has built in.
     functions: ClassVar[Mapping[str, str]]
@@ -82,6 +90,10 @@ class Printer(ABC):
     def literal(self, value: float) -> str:
         """A finite double that is not negative, with all its digits."""
         return repr(value)
+
+    def is_named(self, node: Node) -> bool:
+        """Whether `node` needs a temporary even if it is short and used once."""
+        return False
 
     def choice(self, condition: Text, then: Text, otherwise: Text) -> Text:
         return f"{bracketed(condition, LOGIC)} ? {bracketed(then, LOGIC)} : {bracketed(otherwise, LOGIC)}", CHOICE
@@ -181,7 +193,8 @@ class _Writer:
                 text = self.printer.expression(node, [known[node.args[0]], *(value[0] for _, value in arms)])
             else:
                 text = self.printer.expression(node, [known[arg] for arg in node.args])
-            if node.args and (self.uses[node] > 1 or (len(text[0]) > _WIDEST_OPERAND and node not in roots)):
+            is_long = len(text[0]) > _WIDEST_OPERAND and node not in roots
+            if node.args and (self.uses[node] > 1 or is_long or self.printer.is_named(node)):
                 name = self._temporary(node)
                 lines.append(self.printer.assign(name, text[0], condition=node.is_condition))
                 text = name, ATOM

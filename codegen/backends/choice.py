@@ -1,0 +1,69 @@
+"""The choice between NumPy and compiled code, call by call."""
+
+import math
+import time
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from ..graph import Routine
+from ..translate import UnsupportedError
+from .interpreted import ArrayFunction
+
+_SMALL = 4096  # Below this, a call into C saves too little to count.
+_LARGE = 500_000  # Work of this size is rarely done once, so it is compiled at once.
+_COMPILE_SECONDS = 0.25  # About what a compilation takes.
+_LOOKUP_SECONDS = 0.005  # About what writing the source and finding it in the cache take.
+
+
+class Chooser:
+    """Runs a routine on arrays. "auto" buys compiled code once NumPy has spent as long as that would take."""
+
+    def __init__(self, routine: Routine, backend: str) -> None:
+        self._routine, self._backend = routine, backend
+        self._compiled: dict[tuple[bool, ...], Any] = {}
+        self._looked_up: set[tuple[bool, ...]] = set()
+        self._spent = 0.0
+
+    @cached_property
+    def _numpy(self) -> ArrayFunction:
+        return ArrayFunction(self._routine)
+
+    def native(self, varying: tuple[bool, ...]) -> Any:
+        from .native import NativeFunction
+
+        if varying not in self._compiled:
+            self._compiled[varying] = NativeFunction.compiled(self._routine, varying)
+        return self._compiled[varying]
+
+    def __call__(self, arrays: Sequence[Any], shape: tuple[int, ...]) -> list[Any]:
+        size = math.prod(shape)
+        if self._backend == "numpy" or (self._backend == "auto" and size < _SMALL):
+            return self._numpy(arrays, shape)
+        varying = tuple(array.size != 1 or size < _SMALL for array in arrays)
+        if self._backend == "native":
+            return self.native(varying)(arrays, shape)
+        if function := self._compiled.get(varying) or self._worthwhile(varying, size):
+            return function(arrays, shape)
+        start = time.thread_time()
+        results = self._numpy(arrays, shape)
+        self._spent += time.thread_time() - start
+        return results
+
+    def _worthwhile(self, varying: tuple[bool, ...], size: int) -> Any:
+        if size < _LARGE and self._spent < _LOOKUP_SECONDS:
+            return None
+        from ..compiler import CompilerError
+        from .native import NativeFunction
+
+        try:
+            if size >= _LARGE or self._spent > _COMPILE_SECONDS:
+                self._spent = 0.0
+                return self.native(varying)
+            if varying not in self._looked_up:
+                self._looked_up.add(varying)
+                if function := NativeFunction.cached(self._routine, varying):
+                    self._compiled[varying] = function
+        except (CompilerError, UnsupportedError):
+            self._backend = "numpy"
+        return self._compiled.get(varying)
