@@ -27,7 +27,7 @@ def load(text: str) -> dict[str, Any]:
         hint = ""
         if "\\" in str(error) or "hex" in str(error):
             hint = ". Put LaTeX between single quotes: '\\frac{1}{2}'"
-        elif "key part" in str(error) or "Invalid statement" in str(error):
+        elif any(words in str(error) for words in ("key part", "after a key", "Invalid statement")):
             hint = '. A key that is not a plain word needs quotes: "f(x)" = "x^2"'
         raise InputError(f"this is not valid TOML: {error}{hint}") from None
 

@@ -82,6 +82,9 @@ _TOKEN = re.compile(
     r"|(?P<other>\\[A-Za-z]+|\\.|\{,\}|\.\.\.|[<>~:=]=|(?<=\s)!=|\*\*|.)",
     re.S,
 )
+# Declarations mix the two notations, as in "sigma_r in (0, \infty)".
+_PLAIN_NAME = re.compile(r"[A-Za-z]+(?:_[A-Za-z0-9]+)+")
+_PLAIN_LOGIC = re.compile(r"(?<=\s)(?:and\s|or\s|in\s+(?:[(\[]|\\left))")
 
 
 def tokenize(source: str, known: Collection[str]) -> list[Token]:
@@ -91,6 +94,8 @@ def tokenize(source: str, known: Collection[str]) -> list[Token]:
     tokens: list[Token] = []
     sized = None
     for match in found:
+        if tokens and match.start() < tokens[-1].end:
+            continue
         if match.lastgroup == "size":
             sized = match.start()
         elif match.lastgroup == "run":
@@ -105,7 +110,12 @@ def _run(match: re.Match[str], known: Collection[str], letters: Collection[str])
     run = match[0]
     called = run in BUILTINS and re.match(r"\s*(\\left\s*)?\(", match.string[match.end() : match.end() + 20])
     wordlike = run in GREEK or len(run) > 3 or re.match("sin|cos|tan|log|exp|ln$", run)
-    if run in known or called:
+    whole = _PLAIN_NAME.match(match.string, match.start())
+    if whole and len(whole[0]) > 3 and whole[0] in known:
+        yield Token("name", whole[0], *whole.span())
+    elif _PLAIN_LOGIC.match(match.string, match.start()):
+        yield Token("sign", run, *match.span())
+    elif run in known or called:
         yield Token("name", run, *match.span())
     elif wordlike and not set(run) <= {*letters, "d"}:
         yield Token("words", run, *match.span())
@@ -156,7 +166,12 @@ def _sign(text: str) -> list[tuple[TokenKind, str]]:
         return [("sign", "^"), ("number", digit)]
     if text in _NAMES:
         return [("name", _NAMES[text])]
-    if text.isalpha() or name in GREEK or name in VARIANTS or (name in BUILTINS and name != "binom"):
+    if (
+        text.isalpha()
+        or name in GREEK
+        or name in VARIANTS
+        or (name in BUILTINS and name not in ("sqrt", "binom", "choose"))
+    ):
         return [("name", canonical(name))]
     text = "," if text == "{,}" else text if text == "&" else _SAME.get(text) or SPELLINGS.get(text, text)
     return [("command" if text.startswith("\\") and text not in (r"\{", r"\}") else "sign", text)]
