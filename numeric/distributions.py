@@ -1,9 +1,8 @@
 """Distributions that answer to SciPy's names, and the shared laws given by their mean and deviation."""
 
-import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -11,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from ..codegen import kernel
 from ..derive import laws
-from ..derive.errors import InputError, did_you_mean
+from ..derive.errors import InputError, NoSolutionError, did_you_mean
 from .arrays import number
-from .roots import invert_increasing, positive_root
+from .roots import invert_increasing
 
 
 class Distribution(ABC):
@@ -145,7 +144,16 @@ def distribution(name: str, mean: float, sd: float) -> MatchedLaw:
     return MatchedLaw(name, mean, sd)
 
 
+@cache
+def _weibull_solver() -> Any:
+    from ..codegen.solvers import compiled
+
+    return compiled(laws.weibull_shape_system())
+
+
 def weibull_shape(variation: float) -> float:
     """The shape of the Weibull law whose standard deviation is `variation` times its mean."""
-    spread, wanted = kernel(laws.weibull_log_spread), math.log1p(variation**2)
-    return positive_root(lambda shape: spread(shape) - wanted, 1 / variation, what="the Weibull moment equation")
+    status, shape = _weibull_solver()(variation)
+    if status:
+        raise NoSolutionError(f"sd is {variation:g} times the mean, and no Weibull law can be computed for that")
+    return float(shape)

@@ -1,0 +1,1 @@
+"""The boiler tube in the application: its case file, its example and its lesson."""

@@ -1,0 +1,236 @@
+"""The lesson on the boiler tube."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+
+from ....codegen import kernel
+from ....derive.formula import Formula
+from ....derive.models.tube import formulas as tube
+from ....derive.models.tube import galerkin, scatter
+from ....numeric.distributions import distribution
+from ....numeric.tube import PowerLaw, Steel, Tube, scatter_through, solve
+from ....numeric.tube.scatter import LifeScatter
+from ...lessons.content import Exercise, Figure, Lesson, Readout, Slider
+from ...outcome import Worked
+
+_INNER, _OUTER, _PRESSURE, _CHLORIDE = 17, 21, 13.8, 10
+# The page solves with this many polynomials and this tolerance.
+_TERMS, _TOLERANCE = 16, 1e-10
+
+
+def _value(formula: Formula, values: dict[Any, float]) -> float:
+    return float(kernel(formula)(*(values[arg] for arg in formula.args)))
+
+
+def _worked(formula: Formula, values: dict[Any, float], note: str = "") -> Worked:
+    return Worked(formula, {arg: values[arg] for arg in formula.args}, note)
+
+
+def _paper_numbers() -> dict[Any, float]:
+    values = {
+        **tube.STEEL_18_8,
+        tube.r_1: _INNER,
+        tube.r_2: _OUTER,
+        tube.r: _OUTER,
+        tube.p: _PRESSURE,
+        tube.chi: _CHLORIDE,
+        scatter.beta: scatter.PUBLISHED_BETA,
+        scatter.mu: scatter.PUBLISHED_MU,
+        scatter.gamma: 95,
+        scatter.p_0: _PRESSURE,
+        scatter.delta: 0.2,
+        tube.sigma_r: -_PRESSURE,
+    }
+    for formula in (
+        *(tube.bore_stress, scatter.least_pressure, scatter.greatest_pressure),
+        *(scatter.uniform_mean, scatter.uniform_variance),
+    ):
+        values[formula.left] = _value(formula, values)
+    values[tube.sigma_t] = values[tube.sigma_scc]
+    values[tube.sigma_eq] = _value(tube.equivalent_stress, values)
+    values[scatter.alpha] = distribution("weibull", _PRESSURE, math.sqrt(values[scatter.D])).parameters[0]
+    values[scatter.lam] = _value(scatter.weibull_rate, values)
+    return values
+
+
+def _worked_examples(values: dict[Any, float]) -> dict[str, list[Worked]]:
+    notes = {
+        "stress": {
+            tube.bore_stress: "The paper's tube has radii of 17 and 21 mm and carries 13.8 MPa. At its bore:",
+            tube.lame_hoop: "The outer surface carries less, by exactly the pressure.",
+        },
+        "damage": {
+            tube.equivalent_stress: "The equivalent stress at the bore of the new tube:",
+            tube.rupture_time: "Creep rupture is tens of thousands of years away.",
+            tube.crack_time: "With 10 % chloride a crack takes 16 years, so it comes first.",
+        },
+        "galerkin": {galerkin.one_term_hoop: "The mean hoop stress, toward which creep moves both surfaces:"},
+        "scatter": {
+            scatter.power_law: "At 12.5 % chloride and the design pressure, the paper's law gives:",
+            scatter.gamma_life: "With a uniform ±20 %, 19 tubes in 20 last this long.",
+            scatter.mean_life: "The mean is above the design life, since the curve bends upward.",
+        },
+        "laws": {
+            scatter.uniform_variance: "The variance of a uniform ±20 % about 13.8 MPa:",
+            scatter.shape_equation: "The shape α = 10.444 gives the same D_p/M_p^2, which is 1/75.",
+            scatter.weibull_mean_life: "The mean life is within 0.2 % of the uniform law's.",
+        },
+    }
+    return {topic: [_worked(formula, values, note) for formula, note in each.items()] for topic, each in notes.items()}
+
+
+def _relaxation_figure() -> Figure:
+    def solved(p: float, outer: float, chloride: float, creep: bool = True) -> Any:
+        steel = Steel() if creep else replace(Steel(), B=0, A=0)
+        return solve(Tube(_INNER, outer, steel), p, chloride, tolerance=1e-9)
+
+    def bore_stress(age: float, **load: float) -> float:
+        result = solved(**load)
+        return float(result.history([result.life * (age / 100)]).hoop_stress[0, 0])
+
+    return Figure(
+        "relaxation",
+        "galerkin",
+        "Stress relaxes through the wall",
+        "Move the age. The bore creeps fastest and hands load to the outer wall, while the area under the curve stays "
+        "the same: it must balance the steam. Less stress at the bore means slower cracking, so creep lengthens this "
+        "tube's life. Take the chloride away, and creep has time to end the life itself.",
+        [
+            Slider("age", "age, as a share of the life", 0, 100, 50, 1, "%"),
+            Slider("p", "pressure", 8, 24, _PRESSURE, 0.2, "MPa"),
+            Slider("outer", "outer radius", 21, 30, _OUTER, 0.5, "mm"),
+            Slider("chloride", "chloride", 0, 15, _CHLORIDE, 0.5, "%"),
+        ],
+        [
+            Readout("stress", "hoop stress at the bore", bore_stress, "MPa"),
+            Readout("life", "life", lambda age, **load: solved(**load).life, "h"),
+            Readout("rigid", "life without creep", lambda age, **load: solved(**load, creep=False).life, "h"),
+        ],
+        {"inner": _INNER, "steel": Tube(_INNER, _OUTER).constants, "terms": _TERMS, "tolerance": _TOLERANCE},
+    )
+
+
+def _areas_figure() -> Figure:
+    at_design = float(PowerLaw(scatter.PUBLISHED_BETA, scatter.PUBLISHED_MU)(_PRESSURE))
+
+    def carried(sd: float, mu: float) -> LifeScatter:
+        return scatter_through(PowerLaw(at_design * _PRESSURE**mu, mu), distribution("weibull", _PRESSURE, sd))
+
+    def pressure_area(start: float, width: float, sd: float, mu: float) -> float:
+        law = carried(sd, mu).pressure
+        return float(law.sf(start) - law.sf(start + width))
+
+    def life_area(start: float, width: float, sd: float, mu: float) -> float:
+        result = carried(sd, mu)
+        return float(result.life.cdf(result.curve(start)) - result.life.cdf(result.curve(start + width)))
+
+    return Figure(
+        "areas",
+        "scatter",
+        "Equal areas, from pressure to life",
+        "Slide the strip along the Weibull density of the pressure. The curve carries it to a strip of lives with the "
+        "same area. At low pressures the curve is steep, so the strip comes out wide and low: that is the factor "
+        "|dp/dt_*|. The exponent μ tilts the curve about the design point.",
+        [
+            Slider("start", "start of the strip", 10, 15, 12, 0.1, "MPa"),
+            Slider("width", "width of the strip", 0.2, 3, 1, 0.1, "MPa"),
+            Slider("sd", "deviation of the pressure", 1, 2.4, 1.6, 0.1, "MPa"),
+            Slider("mu", "exponent μ", 0.5, 1.5, 0.87, 0.01),
+        ],
+        [
+            Readout("pressure_area", "area under g", pressure_area),
+            Readout("life_area", "area under f", life_area),
+            Readout("gamma", "95 % life", lambda start, width, sd, mu: float(carried(sd, mu).gamma_life(95)), "h"),
+        ],
+        {"mean": _PRESSURE, "design_life": at_design},
+    )
+
+
+def _exercises(values: dict[Any, float]) -> list[Exercise]:
+    thick = {**values, tube.r_2: 23}
+    thick[tube.sigma_scc] = _value(tube.bore_stress, thick)
+    safest = {**values, scatter.gamma: 99}
+    halving = sp.log(2) / (tube.c * sp.log(10))
+    return [
+        Exercise(
+            "The wall is thickened to an outer radius of 23 mm; the bore stays at 17 mm. Without creep, how long does "
+            "the tube last at 13.8 MPa and 10 % chloride? Take a = 1.645e-7 per hour, b = 6.133e-3 per MPa and c = 0.09306.",
+            _value(tube.crack_time, thick),
+            ["First find Lamé's hoop stress at the bore.", "At a constant stress, z rises along a straight line to 1."],
+            [
+                _worked(tube.bore_stress, thick),
+                _worked(tube.crack_time, thick),
+                "Half as much wall again buys less than a third more life.",
+            ],
+            "h",
+        ),
+        Exercise(
+            "By how many per cent must the chloride rise to halve the life of a tube that does not creep?",
+            halving,
+            ["Chloride enters the life only through the factor 10^(−cχ).", "Take logarithms of 10^(−cΔχ) = 1/2."],
+            [
+                "The ratio of the two lives is 10^(−cΔχ), whatever the stress. It is 1/2 where Δχ equals",
+                halving,
+                "For the 18-8 steel that is a rise of only 3.2, say from 10 to 13.2 %.",
+            ],
+            symbols=(tube.a, tube.b, tube.chi),
+        ),
+        Exercise(
+            "The pressure is uniform from 11.04 to 16.56 MPa, and life follows the power law with β = 844380 h and "
+            "μ = 0.8741. What life do 99 % of tubes reach?",
+            _value(scatter.gamma_life, safest),
+            ["The shortest lives belong to the highest pressures.", "Which pressure do 99 % of tubes stay below?"],
+            [
+                "Life falls with pressure, so no density is needed: put the 99th percentile of the pressure into the law.",
+                _worked(scatter.gamma_life, safest),
+            ],
+            "h",
+            1e-3,
+        ),
+        Exercise(
+            "The pressure is uniform from p_min to p_max, and the life is t_* = β/p. "
+            "Find the density of the life between its two ends. Write t_* as t_star.",
+            scatter.uniform_life_density.at({scatter.mu: 1}),
+            ["Solve for p, and differentiate with respect to t_*.", "Multiply g = 1/(p_max − p_min) by |dp/dt_*|."],
+            [
+                "The inverse is p = β/t_*, whose slope has the size β/t_*^2. By equal areas the density is",
+                scatter.uniform_life_density.at({scatter.mu: 1}),
+                "It is highest at the shortest lives, although every pressure is equally likely.",
+            ],
+        ),
+    ]
+
+
+def lesson() -> Lesson:
+    values = _paper_numbers()
+    return Lesson(
+        problem=[
+            "A superheater tube carries steam at 500 °C and 138 bar, and is meant to do so for more than ten years. "
+            "At that heat steel flows slowly under load, which is called creep, and tiny voids grow in it. "
+            "Meanwhile chlorides from the feed water settle on the bore, where tension helps them open a crack.",
+            "The tube is spent at the first of three limits: it has stretched by 1 %, the voids have joined, or a crack "
+            "has formed. The three are coupled, because creep changes the stress that drives them all.",
+            "No boiler runs exactly at its design pressure. So the useful answer is not one life, but the life that, "
+            "say, 95 tubes in 100 will reach.",
+        ],
+        diagram_caption="A section of the tube, and the hoop stress through its wall when new and after creep.",
+        key_idea=[
+            "Mechanics gives each pressure one life, t_*(p). Probability then only has to be carried along that curve: "
+            "the tubes in a strip of pressures are the same tubes as those in the matching strip of lives, "
+            "so the two strips have equal areas under their densities.",
+            "The curve itself holds a surprise. Creep is fastest where stress is highest, so it unloads the bore, "
+            "and a tube that creeps cracks later than one that does not.",
+        ],
+        worked=_worked_examples(values),
+        figures=[_relaxation_figure(), _areas_figure()],
+        exercises=_exercises(values),
+        misprint_hints={
+            "sign of the pressure": "Tension counts as positive. Does the steam pull on the wall, or push?",
+            "Weibull variance": "λ^(−1/α) is a pressure. What is the unit of a variance?",
+            "equation for the Weibull shape": "The right side is a pure number. Is the left?",
+            "value of the Weibull shape": "Put it into (46), which should give 1/75 = 0.0133333. Then count its digits.",
+        },
+    )

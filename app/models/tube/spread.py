@@ -1,0 +1,226 @@
+"""The part of a tube's outcome that comes from scatter and from the power law."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ....derive.errors import InputError
+from ....derive.models.tube import scatter as formulas
+from ....numeric.charts import Chart
+from ....numeric.distributions import Distribution, MatchedLaw
+from ....numeric.empirical import Empirical
+from ....numeric.tube import (
+    History,
+    LifeCurve,
+    PowerLaw,
+    Term,
+    Tube,
+    fit_power_law,
+    life_scatter,
+    sample_life,
+    scatter_through,
+)
+from ....numeric.tube.charts import LIMIT_NAMES, design_curve_chart
+from ....numeric.tube.sampling import SampledLife
+from ....numeric.tube.scatter import LifeIndices, LifeScatter
+from ....numeric.tube.solver import TubeLife
+from ...context import Context
+from ...outcome import Listing, Outcome, Value, Worked, estimates_data
+from .keys import Case, PowerLawKeys, Sampling
+from .loads import Loads, within
+
+_GAMMAS = (50, 90, 95, 99)
+_PAPER_SPREAD = 0.2
+_FAR_OFF = 0.05
+
+
+def _joined(first: Outcome, second: Outcome) -> Outcome:
+    """Both outcomes as one, with the charts of the first."""
+    return Outcome(
+        [*first.answer, *second.answer],
+        {**first.data, **second.data},
+        [*first.listings, *second.listings],
+        [*first.warnings, *second.warnings],
+        [*first.assumptions, *second.assumptions],
+        lambda: [*first.worked(), *second.worked()],
+        first.charts,
+    )
+
+
+def _indices(case: Case, result: LifeScatter | SampledLife) -> Outcome:
+    gammas = np.array(sorted({*_GAMMAS, *case.gamma}), dtype=float)
+    keys, lives = [f"{gamma:.12g}" for gamma in gammas], result.gamma_life(gammas)
+    times = np.array(case.times)
+    failed = result.failure_probability(times) if times.size else times
+    data: dict[str, Any] = {
+        "mean_life": result.mean_life,
+        "sd_life": result.life.std(),
+        "gamma_life": dict(zip(keys, lives, strict=True)),
+        "failure_probability": {"time": times, "probability": failed},
+        "limit_shares": result.limit_shares,
+    }
+    by_gamma, by_time = {"γ, %": gammas, "life, h": lives}, {"time, h": times, "probability": failed}
+    notes = ["19 tubes in 20 last this long", ""]
+    if isinstance(result, SampledLife):
+        by_gamma["± h"] = errors = result.gamma_life_error(gammas)
+        by_time["±"] = data["failure_probability"]["error"] = result.failure_probability_error(times)
+        data |= {"mean_life_error": result.mean_life_error, "gamma_life_error": dict(zip(keys, errors, strict=True))}
+        notes = [f"± {error:.2g} h from sampling" for error in (data["gamma_life_error"]["95"], result.mean_life_error)]
+    else:
+        data["failure_probability"]["density"] = by_time["density, 1/h"] = result.life.pdf(times)
+    shares = {
+        "limit": [LIMIT_NAMES.get(limit, limit) for limit in result.limit_shares],
+        "probability": result.limit_shares.values(),
+    }
+    tables = (
+        ("Life that γ per cent of tubes reach", by_gamma, True),
+        ("Probability of failure", by_time, times.size),
+        ("What ends the life", shares, sum(share > 1e-9 for share in result.limit_shares.values()) > 1),
+    )
+    return Outcome(
+        [
+            Value("95 % life", data["gamma_life"]["95"], "h", notes[0]),
+            Value("mean life", result.mean_life, "h", notes[1]),
+        ],
+        data,
+        [
+            Listing(title, list(cells), list(zip(*cells.values(), strict=True)))
+            for title, cells, shown in tables
+            if shown
+        ],
+        list(_index_warnings(result)),
+        charts=result.charts,
+    )
+
+
+def _index_warnings(result: LifeIndices) -> Iterator[str]:
+    if math.isinf(result.mean_life):
+        yield "The mean life is infinite: rare low pressures give lives too long to average. Use the gamma-percent lives."
+    elif result.mean_life > 10 * result.life.median():
+        yield "The mean life is made by a few long-lived tubes, and is over ten times the median."
+
+
+def _law_data(law: Distribution) -> dict[str, Any]:
+    data: dict[str, Any] = {"distribution": "measured", "mean": law.mean(), "sd": law.std()}
+    if isinstance(law, MatchedLaw):
+        names = [parameter.name for parameter in law.law.parameters]
+        data |= {"distribution": law.name, "parameters": dict(zip(names, law.parameters, strict=True))}
+    return data
+
+
+def _described(name: str, law: Distribution, unit: str) -> str:
+    data = _law_data(law)
+    kind = {"weibull": "Weibull", "measured": "as measured"}.get(data["distribution"], data["distribution"])
+    return f"The {name} is {kind}, with mean {data['mean']:.6g} {unit} and standard deviation {data['sd']:.6g} {unit}."
+
+
+def _scatter_warnings(result: LifeScatter) -> Iterator[str]:
+    if (share := result.unloaded_share) > 1e-9:
+        outcome = "which counts as zero."
+        if result.mean_leaves_out_unloaded:
+            outcome = "where the life has no end. The mean life is that of the other tubes."
+        yield f"With probability {share:.2g} the pressure is zero or negative, {outcome}"
+    if isinstance(result.pressure, Empirical) and result.pressure.values.size < 100:
+        yield f"{result.pressure.values.size} measured pressures say little about the 99 % life: name a distribution to fit."
+    if isinstance(result.curve, LifeCurve) and result.curve.error > 1e-3:
+        yield f"The solved life curve is only good to {100 * result.curve.error:.2g} % in places."
+
+
+def _steady_scatter(case: Case, tube: Tube, loads: Loads, law: Distribution, power_law: PowerLaw | None) -> Outcome:
+    with within("scatter"):
+        if power_law:
+            result = scatter_through(power_law, law)
+        else:
+            result = life_scatter(tube, law, loads.chloride, tolerance=case.tolerance)
+    data: dict[str, Any] = {"scatter": _law_data(law)}
+    if isinstance(result.curve, LifeCurve):
+        data["curve_error"] = result.curve.error
+    route = "the power law" if power_law else "the solved life curve"
+    assumptions = [
+        _described("pressure", law, "MPa"),
+        f"Each tube keeps one pressure for life, and {route} gives that life.",
+    ]
+    return _joined(_indices(case, result), Outcome([], data, (), list(_scatter_warnings(result)), assumptions))
+
+
+def _sampled_scatter(case: Case, tube: Tube, loads: Loads, context: Context) -> Outcome:
+    pressure, terms, data, assumptions = loads.pressure, list(loads.terms), {}, []
+    if loads.pressure_law:
+        terms.insert(0, Term(loads.pressure_law))
+        data["scatter"] = _law_data(loads.pressure_law)
+        if case.history:
+            assumptions.append("[scatter] shifts the whole course of the pressure by one random amount.")
+        else:
+            pressure = History.constant(loads.pressure_law.mean())
+            assumptions.append(_described("pressure", loads.pressure_law, "MPa"))
+    if loads.chloride_law:
+        data["chloride_scatter"] = _law_data(loads.chloride_law)
+        assumptions.append(_described("chloride", loads.chloride_law, "%"))
+    keys = case.sampling or Sampling()
+    steady = pressure.steady and all(term.shape.steady for term in terms)
+    samples = (4096 if steady else 1024) if keys.samples is None else keys.samples
+    with within("sampling"):
+        chloride, progress = loads.chloride_law or loads.chloride, context.progress("tubes")
+        result = sample_life(tube, pressure, chloride, terms, samples=samples, seed=keys.seed, progress=progress)
+    data["sampling"] = {"samples": result.samples.size, "seed": keys.seed, "solver_error": result.solver_error}
+    assumptions.append(
+        f"The random quantities are independent. {result.samples.size} tubes were drawn by scrambled Sobol points; "
+        "each ± is half a 95 % interval."
+    )
+    clipped = f"In {100 * result.clipped_share:.2g} % of the samples the pressure or the chloride left its range and was held at the bound."
+    return _joined(_indices(case, result), Outcome([], data, (), [clipped] * bool(result.clipped_share), assumptions))
+
+
+def _fit_range(keys: PowerLawKeys, loads: Loads) -> tuple[float, float]:
+    """By default, the range of the uniform law with the pressure's mean and deviation."""
+    law, nominal = loads.pressure_law, loads.pressure.peak
+    mean, half = (law.mean(), math.sqrt(3) * law.std()) if law else (nominal, _PAPER_SPREAD * nominal)
+    low, high = keys.low or max(mean - half, mean / 10), keys.high or mean + half
+    if not 0 < low < high:
+        raise InputError(f"low ({low:g} MPa) must be above 0 and below high ({high:g} MPa)")
+    return low, high
+
+
+def _power_law(keys: PowerLawKeys, tube: Tube, loads: Loads, nominal: TubeLife) -> tuple[PowerLaw, Outcome]:
+    pressure = loads.pressure.peak
+    if keys.beta and keys.mu:
+        law, answer = PowerLaw(keys.beta, keys.mu), []
+        deviation, where = abs(float(law(pressure)) / nominal.life - 1), f"at {pressure:g} MPa"
+        data: dict[str, Any] = {"beta": law.beta, "mu": law.mu}
+    else:
+        with within("power_law"):
+            low, high = _fit_range(keys, loads)
+            fit = fit_power_law(tube, loads.chloride, low, high, 9 if keys.points is None else keys.points)
+        law, deviation, where = fit.law, fit.deviation, f"between {low:.4g} and {high:.4g} MPa"
+        data = {**estimates_data({"beta": fit.beta, "mu": fit.mu}), "pressures": fit.pressures, "lives": fit.lives}
+        answer = [Value("power law: β", fit.beta, "h"), Value("power law: μ", fit.mu)]
+    distance = f"The power law is up to {100 * deviation:.2g} % off the solved life {where}."
+    values = {formulas.p: pressure, formulas.beta: law.beta, formulas.mu: law.mu}
+
+    def charts() -> list[Chart]:
+        return [design_curve_chart(tube, loads.chloride, pressure, nominal.life, law)] if pressure else []
+
+    return law, Outcome(
+        answer,
+        {"power_law": {**data, "life": law(pressure), "deviation": deviation}},
+        warnings=[distance] * (deviation > _FAR_OFF),
+        assumptions=[distance] * (deviation <= _FAR_OFF),
+        worked=lambda: [Worked(formulas.power_law, values, "Life by the power law")] * bool(pressure),
+        charts=charts,
+    )
+
+
+def spread_outcome(case: Case, tube: Tube, loads: Loads, nominal: TubeLife, context: Context) -> Outcome:
+    if case.sampled:
+        return _sampled_scatter(case, tube, loads, context)
+    law, of_law = _power_law(case.power_law, tube, loads, nominal) if case.power_law else (None, Outcome([], {}))
+    if loads.pressure_law is None:
+        return of_law
+    of_scatter = _steady_scatter(case, tube, loads, loads.pressure_law, law)
+    if law is None:
+        return of_scatter
+    # The law's own chart of life against pressure shows the solved curve too.
+    return replace(_joined(of_scatter, of_law), charts=lambda: [*of_law.charts(), *of_scatter.charts()[1:]])

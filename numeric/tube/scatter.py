@@ -1,0 +1,129 @@
+"""Scatter in a steady pressure, carried into scatter in life by (6)."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...codegen import kernel
+from ...derive.errors import InputError
+from ...derive.models.tube import formulas
+from ..arrays import column
+from ..charts import Chart, Plottable
+from ..distributions import Distribution
+from ..empirical import Empirical
+from ..transformed import Transformed, expectation
+from .curve import LifeCurve, PowerLaw
+from .inputs import Tube
+from .solver import TOLERANCE
+
+# The solved curve covers all but this probability of each tail of the pressure.
+_UNSOLVED = 1e-16
+
+
+class LifeIndices(Plottable):
+    """The indices (2) of a life that scatters. `life` answers to SciPy's names, in hours."""
+
+    life: Distribution
+
+    @property
+    def mean_life(self) -> float:
+        return self.life.mean()
+
+    def gamma_life(self, gamma: ArrayLike) -> Any:
+        """The life that `gamma` per cent of tubes reach."""
+        shares = column("gamma", np.ravel(gamma), positive=True)
+        if shares.max() >= 100:
+            raise InputError(f"gamma must be below 100, not {shares.max():g}")
+        return self.life.isf(shares.reshape(np.shape(gamma)) / 100)
+
+    def failure_probability(self, time: ArrayLike) -> Any:
+        """The probability that a limit is reached within `time` hours."""
+        return self.life.cdf(column("time", np.ravel(time), nonnegative=True).reshape(np.shape(time)))
+
+
+@dataclass(frozen=True, eq=False)
+class LifeScatter(LifeIndices):
+    """The life of tubes that each keep one `pressure` for good, which `curve` turns into their life."""
+
+    pressure: Distribution
+    curve: LifeCurve | PowerLaw
+    life: Distribution
+
+    @property
+    def unloaded_share(self) -> float:
+        """The probability of a pressure of zero or less, which counts as zero."""
+        if isinstance(self.pressure, Empirical):
+            return float(np.mean(self.pressure.values <= 0))
+        return float(self.pressure.cdf(0))
+
+    @property
+    def mean_leaves_out_unloaded(self) -> bool:
+        """Whether unloaded tubes last for ever, so that `mean_life` is that of the others."""
+        return math.isinf(self.curve(0)) and self.unloaded_share > 0
+
+    @cached_property
+    def mean_life(self) -> float:  # pyright: ignore[reportIncompatibleMethodOverride]
+        if not self.mean_leaves_out_unloaded:
+            return self.life.mean()
+        if isinstance(self.pressure, Empirical):
+            return float(np.mean(self.curve(self.pressure.values[self.pressure.values > 0])))
+        total = expectation(self.pressure, lambda p: np.where(p > 0, self.curve(p), 0), _breaks(self.curve))
+        return total / (1 - self.unloaded_share)
+
+    @property
+    def limit_shares(self) -> Mapping[str, float]:
+        """The probability that each limit is the one to end the life. A power law knows no limits."""
+        shares: dict[str, float] = {}
+        for limit, low, high in self.curve.ranges if isinstance(self.curve, LifeCurve) else ():
+            share = float(self.pressure.sf(low or -math.inf) - self.pressure.sf(high))
+            shares[str(limit)] = shares.get(str(limit), 0) + share
+        return shares
+
+    def charts(self) -> Sequence[Chart]:
+        from .charts import scatter_charts
+
+        return scatter_charts(self)
+
+
+def _breaks(curve: LifeCurve | PowerLaw) -> Sequence[float]:
+    return curve.breaks if isinstance(curve, LifeCurve) else [0.0]
+
+
+def as_distribution(name: str, given: Distribution | ArrayLike) -> Distribution:
+    """A distribution as it is, or measured values as their empirical one."""
+    return given if isinstance(given, Distribution) else Empirical(column(name, given, nonnegative=True))
+
+
+def _pressure_law(pressure: Distribution | ArrayLike) -> Distribution:
+    law = as_distribution("pressure", pressure)
+    if not law.mean() > 0:
+        raise InputError(f"the mean pressure must be above 0, not {law.mean():g}")
+    return law
+
+
+def scatter_through(curve: LifeCurve | PowerLaw, pressure: Distribution | ArrayLike) -> LifeScatter:
+    """The life's distribution through a given curve. `pressure` is a distribution, or measured values, in MPa."""
+    law = _pressure_law(pressure)
+    if isinstance(law, Empirical):
+        distinct, counts = np.unique(law.values, return_counts=True)
+        parts = np.array_split(distinct, 1 + distinct.size // 20_000)
+        return LifeScatter(law, curve, Empirical(np.repeat(np.concatenate([curve(part) for part in parts]), counts)))
+    return LifeScatter(law, curve, Transformed(law, curve, slope=curve.slope, breaks=_breaks(curve)))
+
+
+def life_scatter(
+    tube: Tube, pressure: Distribution | ArrayLike, chloride: float, *, tolerance: float = TOLERANCE
+) -> LifeScatter:
+    """The life's distribution through the solved life curve."""
+    law = _pressure_law(pressure)
+    middle = law.median() if law.median() > 0 else law.mean()
+    # A stress near the modulus breaks any tube at once, and its rates overflow.
+    breaking = tube.steel.E / 20 / float(kernel(formulas.bore_stress)(1.0, tube.inner_radius, tube.outer_radius))
+    low = min(max(float(law.ppf(_UNSOLVED)), 1e-4 * middle), 0.99 * middle)
+    high = max(min(float(law.isf(_UNSOLVED)), breaking), 1.01 * middle)
+    return scatter_through(LifeCurve(tube, chloride, low, high, tolerance=tolerance), law)
