@@ -59,6 +59,10 @@ class Node:
     def is_condition(self) -> bool:
         return self.op in CONDITIONS
 
+    def rebuilt(self, args: Sequence["Node"]) -> "Node":
+        """The same operation on other operands."""
+        return apply(self.op, *args, value=self.value) if self.args else self
+
     def __add__(self, other: "Operand") -> "Node":
         return apply("add", self, other)
 
@@ -161,6 +165,12 @@ def apply(op: str, *operands: Operand, value: Any = None) -> Node:
         return _FOLDS[op](*(arg.value for arg in args))
     if op in _NEUTRAL and _NEUTRAL[op] in args:
         return args[1] if args[0] is _NEUTRAL[op] else args[0]
+    if op == "or" and TRUE in args:
+        return TRUE
+    if op == "and" and FALSE in args:
+        return FALSE
+    if op == "not" and args[0] in (TRUE, FALSE):
+        return FALSE if args[0] is TRUE else TRUE
     if (op == "sub" and args[1] is ZERO) or (op == "div" and args[1] is ONE):
         return args[0]
     if op in ("add", "sub") and args[1].op == "neg":
@@ -217,7 +227,7 @@ class Routine:
             if node.op in HELPERS and node.op not in keep:
                 body = HELPERS[node.op].routine.inlined(keep)
                 return _substituted(body, args)
-            return apply(node.op, *args, value=node.value)
+            return node.rebuilt(args)
 
         return self.transformed(build)
 
@@ -226,7 +236,7 @@ def _substituted(body: Routine, values: Sequence[Node]) -> Node:
     new = {argument(position): value for position, value in enumerate(values)}
     for node in body.nodes:
         if node.op != "input":
-            new[node] = apply(node.op, *(new[arg] for arg in node.args), value=node.value) if node.args else node
+            new[node] = node.rebuilt([new[arg] for arg in node.args])
     return new[body.outputs[0]]
 
 

@@ -14,6 +14,7 @@ from ..derive.errors import InputError, did_you_mean
 from ..derive.formula import Formula
 from .backends.choice import Chooser
 from .backends.interpreted import float_function, renamed
+from .backends.precise import PreciseFunction
 from .lowering import lower
 from .signature import Arguments, Results, is_identifier
 
@@ -168,8 +169,6 @@ class _DoubleCaller(_Caller):
 
 class _PreciseCaller(_Caller):
     def __init__(self, arguments: Arguments, results: Results) -> None:
-        from .backends.precise import PreciseFunction
-
         super().__init__(arguments, results)
         self.function = PreciseFunction(arguments.leaves, results.entries)
 

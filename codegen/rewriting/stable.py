@@ -152,7 +152,7 @@ class StableTranslator(Translator):
         if not self._ranges.is_wild(value):
             return direct
         sign, size = self._ranges.logarithm(value)
-        whole = size if sign is ONE else size + el.log(sign)
+        whole = size if sign is ONE else el.select(sign >= 0, size, math.nan)
         return el.rescue(el.is_normal(value), direct, el.select(el.equal(size, size), whole, direct))
 
 

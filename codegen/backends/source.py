@@ -1,0 +1,137 @@
+"""The C source of a native kernel: loops that vectorise, with whatever is the same at every point computed once."""
+
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from typing import ClassVar
+
+from ..graph import ELEMENTARY, TRUE, Node, Routine, argument, in_order
+from ..languages.base import ATOM, LOGIC, Printer, Text, bracketed, indented
+from ..languages.c import CPrinter
+
+# The library functions that may have vector forms, and how many arguments each takes.
+VECTORISABLE = {**{name: 1 for name in (*ELEMENTARY, "erf", "erfc") if name != "sqrt"}, "pow": 2, "atan2": 2}
+_BLOCK = 256
+
+_TEMPLATE = """\
+#include <math.h>
+#include <stddef.h>
+
+#ifdef FP_FAST_FMA
+#define MULADD(a, b, c) fma(a, b, c)
+#else
+#define MULADD(a, b, c) ((a) * (b) + (c))
+#endif
+
+{declarations}
+
+void kernel(double *const *data, const double *fixed, ptrdiff_t begin, ptrdiff_t end)
+{{
+{body}
+}}
+"""
+
+
+class _LoopPrinter(CPrinter):
+    """C without branches, which a compiler can vectorise."""
+
+    language = "native"
+    operators: ClassVar[Mapping[str, str]] = {**Printer.operators, "and": "&", "or": "|"}
+    functions: ClassVar[Mapping[str, str]] = {**CPrinter.functions, "muladd": "MULADD({0}, {1}, {2})"}
+    branching = frozenset()
+
+    def expression(self, node: Node, args: Sequence[Text]) -> Text:
+        if node.op in ("and", "or"):
+            return f" {self.operators[node.op]} ".join(bracketed(arg, ATOM) for arg in args), LOGIC
+        return super().expression(node, args)
+
+    def is_named(self, node: Node) -> bool:
+        # Left inside a ?: expression, a call would be conditional, and the loop would stay scalar.
+        return not node.is_condition
+
+
+def _both(a: Node, b: Node) -> Node:
+    return a if a is b else a & b
+
+
+def _optimistic(routine: Routine) -> tuple[list[Node], Node]:
+    """The outputs without their rescues, and the condition under which that is enough."""
+
+    def operands(node: Node) -> Sequence[Node]:
+        return node.args[:2] if node.op == "rescue" else node.args
+
+    quick: dict[Node, Node] = {}
+    enough: dict[Node, Node] = {}
+    for node in in_order(routine.outputs, operands):
+        args, needs = [quick[arg] for arg in operands(node)], [enough[arg] for arg in operands(node)]
+        quick[node] = args[1] if node.op == "rescue" else node.rebuilt(args)
+        if node.op == "rescue":
+            needs.append(args[0])
+        elif node.op == "select" and needs[1] is not needs[2]:
+            # What goes wrong in the branch that is not taken does not matter.
+            needs[1:] = ~args[0] | needs[1], args[0] | needs[2]
+        enough[node] = reduce(_both, needs, TRUE)
+    return [quick[output] for output in routine.outputs], reduce(_both, map(enough.__getitem__, routine.outputs), TRUE)
+
+
+def _hoisted(routine: Routine, varying: Sequence[bool]) -> tuple[Routine, Routine]:
+    """What depends on fixed arguments alone, and the rest as a routine of the arguments and then of those values."""
+    moving = {argument(position) for position, flag in enumerate(varying) if flag}
+    for node in routine.nodes:
+        if any(arg in moving for arg in node.args):
+            moving.add(node)
+    needed = in_order(routine.outputs, lambda node: node.args if node in moving or node.is_condition else ())
+    fixed = [node for node in needed if node not in moving and node.args and not node.is_condition]
+    new = {node: argument(routine.arity + position) for position, node in enumerate(fixed)}
+    for node in needed:
+        if node not in new:
+            new[node] = node.rebuilt([new[arg] for arg in node.args])
+    rest = Routine(routine.arity + len(fixed), tuple(new[output] for output in routine.outputs))
+    return Routine(routine.arity, tuple(fixed)), rest
+
+
+def _declaration(name: str) -> str:
+    parameters = ", ".join(["double"] * VECTORISABLE[name])
+    return f"#pragma omp declare simd notinbranch\ndouble {name}({parameters}) __attribute__((const));"
+
+
+def source(routine: Routine, varying: Sequence[bool], vectors: frozenset[str]) -> str:
+    """C for arguments that are arrays where `varying` says so, and otherwise single values.
+
+    Each block of points goes through a loop without the rescues, and through the whole routine only if one needs them.
+    `vectors` are the library functions that have vector forms.
+    """
+    printer = _LoopPrinter()
+    names = printer.names()
+    once, rest = _hoisted(routine.inlined(keep=vectors), varying)
+    lines, inputs = [], []
+    for position, flag in enumerate(varying):
+        name = f"x{position}"
+        inputs.append(f"{name}[i]" if flag else name)
+        lines.append(f"const double {f'*{name} = data' if flag else f'{name} = fixed'}[{position}];")
+    results = [f"result{position}" for position in range(len(routine.outputs))]
+    lines += [f"double *{name} = data[{position}];" for position, name in enumerate(results, routine.arity)]
+    prologue = printer.body(once, inputs, names)
+    lines += prologue.lines
+    inputs += prologue.outputs
+
+    def loop(outputs: Sequence[Node], enough: Node = TRUE) -> list[str]:
+        body = printer.body(Routine(rest.arity, (*outputs, enough)), inputs, names)
+        statements = [
+            *body.lines,
+            *(f"{name}[i] = {value};" for name, value in zip(results, body.outputs, strict=False)),
+        ]
+        pragma = "#pragma omp simd"
+        if enough is not TRUE:
+            statements.append(f"troubled += ({body.outputs[-1]}) ? 0.0 : 1.0;")
+            pragma += " reduction(+ : troubled)"
+        return [pragma, "for (ptrdiff_t i = begin; i < stop; i++) {", *indented(statements), "}"]
+
+    quick, enough = _optimistic(rest)
+    block = [f"const ptrdiff_t stop = end - begin < {_BLOCK} ? end : begin + {_BLOCK};"]
+    if enough is TRUE:
+        block += loop(rest.outputs)
+    else:
+        block += ["double troubled = 0.0;", *loop(quick, enough), "if (troubled) {", *indented(loop(rest.outputs)), "}"]
+    lines += [f"for (; begin < end; begin += {_BLOCK}) {{", *indented(block), "}"]
+    declarations = map(_declaration, sorted(vectors & {node.op for node in rest.nodes}))
+    return _TEMPLATE.format(declarations="\n".join(declarations), body="\n".join(indented(lines)))
