@@ -7,6 +7,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
+from .commands.codegen import codegen
 from .commands.new import new
 from .commands.run import run
 from .commands.teach import exercise, explain, lessons
@@ -22,7 +23,7 @@ app = typer.Typer(
 )
 # A formula may start with a minus sign, so these commands have no short options to mistake it for.
 _TAKES_FORMULA = {"ignore_unknown_options": True, "help_option_names": ["--help"]}
-for command in (verify, check, run, new, explain, lessons, exercise):
+for command in (verify, check, run, new, codegen, explain, lessons, exercise):
     app.command(context_settings=_TAKES_FORMULA if command in (check, exercise) else None)(command)
 
 

@@ -3,11 +3,12 @@
 import math
 import re
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import ClassVar
 
-from ..graph import ELEMENTARY, Node
+from ..graph import ELEMENTARY, HELPERS, Node
 from .base import ATOM, PRODUCT, Body, Printer, Text, bracketed, indented
+from .names import Names
 
 # A procedure cannot take one of these names without a warning. A variable can, unless the code calls it.
 _INTRINSICS = """
@@ -99,6 +100,10 @@ def support_for(source: str) -> tuple[list[str], list[str]]:
     return constants, functions
 
 
+def _own_name(helper: str) -> str:
+    return f"real_{helper}" if helper in INTRINSICS else helper
+
+
 class FortranPrinter(Printer):
     language = "Fortran"
     case_sensitive = False
@@ -118,6 +123,9 @@ class FortranPrinter(Printer):
     negation = ".not. {0}"
     infinity, nan = "infinity", "nan"
 
+    def names(self, taken: Iterable[str] = ()) -> Names:
+        return super().names([*taken, *map(_own_name, HELPERS)])
+
     def literal(self, value: float) -> str:
         if 0 < value < sys.float_info.min:
             # Written out, a subnormal number would draw a warning.
@@ -128,6 +136,10 @@ class FortranPrinter(Printer):
         if node.op == "pow":
             return f"{bracketed(args[0], ATOM)}**{bracketed(args[1], ATOM)}", PRODUCT
         return super().expression(node, args)
+
+    def call(self, node: Node, args: Sequence[str]) -> str:
+        text = super().call(node, args)
+        return text if node.op in self.functions else _own_name(node.op) + text.removeprefix(node.op)
 
     def choice(self, condition: Text, then: Text, otherwise: Text) -> Text:
         return f"merge({then[0]}, {otherwise[0]}, {condition[0]})", ATOM
@@ -140,6 +152,7 @@ class FortranPrinter(Printer):
         return [f"if ({condition}) then", *first, "else", *second, "end if"]
 
     def function(self, name: str, parameters: Sequence[str], body: Body, summary: str) -> str:
+        name = _own_name(name)
         groups = (("real(dp)", body.reals), ("logical", body.conditions))
         declarations = [f"{kind} :: {', '.join(names)}" for kind, names in groups if names]
         return _elemental(name, parameters, summary, [*declarations, *body.lines, f"{name} = {body.outputs[0]}"])

@@ -36,6 +36,6 @@ def equation(*sides: sp.Basic | str) -> str:
 def _plain(expr: sp.Basic) -> str:
     if expr.is_Integer or expr.is_Symbol:
         return str(expr)
-    from ...derive.text.writing import to_text
+    from ...derive.text import to_text
 
     return to_text(expr)

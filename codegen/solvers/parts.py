@@ -12,10 +12,10 @@ from ...derive.errors import InputError
 from ...derive.formula import Formula
 from ...derive.problems import ODE, System
 from ...derive.symbols import domain_of
-from ..lowering import lower
 from . import integration, roots
 from .calculus import jacobian, magnitude
 from .describing import equation, heading, note
+from .evaluation import evaluation
 from .reading import read_routine
 from .status import Status
 from .subset import Part, Routine
@@ -23,7 +23,6 @@ from .tree import (
     Allocate,
     Assign,
     Comment,
-    Evaluate,
     Function,
     If,
     Kind,
@@ -33,6 +32,8 @@ from .tree import (
     Var,
     invoke,
     literal,
+    statements_in,
+    variables_in,
 )
 
 _STATUS_NOTE = "0 if solved, or else one of the other status codes"
@@ -68,15 +69,21 @@ def _array(name: str, size: int) -> Var:
     return Var(name, Kind.ARRAY, size=literal(max(size, 1)))
 
 
+def _computed(
+    symbols: Sequence[sp.Symbol], variables: Sequence[Var], targets: Sequence[Term], exprs: Sequence[Any]
+) -> list[Statement]:
+    return evaluation(list(zip(symbols, _terms(variables), strict=True)), list(zip(targets, exprs, strict=True)))
+
+
 def _formula(formula: Formula) -> Function:
     expr, parameters = formula.expr, _variables(formula.args)
     shape = tuple(expr.shape) if isinstance(expr, sp.MatrixBase) else ()
     name = formula.left.name if isinstance(formula.left, sp.Symbol) and formula.left.name != formula.name else "value"
     meaning = note(formula.left) or ("a {} by {} matrix".format(*shape) if shape else "")
     result = Var(name, Kind.MATRIX if shape else Kind.FLOAT, meaning, shape=shape)
-    value = Evaluate(lower(formula.args, list(expr) if shape else [expr]), _terms(parameters), result.entries)
+    body = _computed(formula.args, parameters, result.entries, list(expr) if shape else [expr])
     doc = [heading(formula.meaning or formula.name, formula.number), equation(formula.left, expr)]
-    return Function(formula.name, doc, parameters, [result], [value], is_formula=True)
+    return Function(formula.name, doc, parameters, [result], body, is_formula=True)
 
 
 def _callback(
@@ -88,13 +95,14 @@ def _callback(
     places: list[tuple[sp.Symbol, Term]] = []
     for var, held in zip(parameters, arguments, strict=False):
         places += zip(held, _elements(var, len(held)), strict=True) if var.kind is Kind.ARRAY else [(held, var.term)]
-    inputs = [place if place.op == "var" else Var(symbol.name).term for symbol, place in places]
+    symbols = [symbol for symbol, _ in places]
+    inputs = [place.value if place.op == "var" else Var(symbol.name) for symbol, place in places]
     receivers = zip(parameters[len(arguments) :], outputs, strict=True)
     targets = [place for var, exprs in receivers for place in _elements(var, len(exprs))]
-    value = Evaluate(lower([symbol for symbol, _ in places], [e for exprs in outputs for e in exprs]), inputs, targets)
-    read = value.reads()
-    loads = [Assign(own, place) for own, (_, place) in zip(inputs, places, strict=True) if own != place and own in read]
-    return Function(name, [doc], parameters, body=[*loads, value])
+    body = _computed(symbols, inputs, targets, [expr for exprs in outputs for expr in exprs])
+    read = variables_in(term for statement in statements_in(body) for term in statement.reads())
+    loads = [Assign(var.term, place) for var, (_, place) in zip(inputs, places, strict=True) if var in read]
+    return Function(name, [doc], parameters, body=[*(load for load in loads if load.value.op != "var"), *body])
 
 
 def _refusal(symbols: Sequence[sp.Symbol], parameters: Sequence[Var], results: Sequence[Var]) -> list[Statement]:
@@ -137,17 +145,15 @@ def _system(system: System) -> Function:
     )
     if bracketed:
         low, high, guess, root = map(Var, ("low", "high", "guess", "root"))
-        start = Evaluate(
-            lower(symbols, [*system.bracket, *system.start]), _terms(parameters), _terms([low, high, guess])
-        )
+        start = _computed(symbols, parameters, _terms([low, high, guess]), [*system.bracket, *system.start])
         call = invoke(solver, [_reference(equations), *_terms([data, low, high, guess])], _terms([status, root]))
-        solving, answers = [start, call], [root.term]
+        solving, answers = [*start, call], [root.term]
     else:
         arrays = low, high, x = [_array(name, count) for name in ("low", "high", "x")]
         values = [*(bound[side] for side in (0, 1) for bound in system.bounds), *system.start]
-        start = Evaluate(lower(symbols, values), _terms(parameters), [e for a in arrays for e in _elements(a, count)])
+        start = _computed(symbols, parameters, [place for one in arrays for place in _elements(one, count)], values)
         call = invoke(solver, [_reference(equations), data.term, literal(count), *_terms(arrays)], [status.term])
-        solving, answers = [*map(Allocate, arrays), start, call], _elements(x, count)
+        solving, answers = [*map(Allocate, arrays), *start, call], _elements(x, count)
     body = [*_refusal(symbols, parameters, results), Allocate(data), *_packed(data, parameters), *solving]
     doc = [
         heading(system.meaning or system.name, system.number),
@@ -218,7 +224,7 @@ def _ode(ode: ODE) -> Function:
         *[Comment("1 for a stop that is an inequality; 0 for an equation, which is met from either side.")] * bool(m),
         Allocate(side, [float(not isinstance(condition, sp.Eq)) for condition in ode.stops.values()]),
         *_packed(data, parameters),
-        Evaluate(lower(symbols, values), _terms(parameters), targets),
+        *_computed(symbols, parameters, targets, values),
         invoke(solver, [*arguments, *_terms([start, end, tolerance, side, y])], _terms([status, stop, time])),
         Return([*_terms([status, stop, time]), *_elements(y, n)]),
     ]

@@ -279,7 +279,7 @@ def assigned_in(block: Iterable[Statement]) -> list[Var]:
 class Function:
     """`doc` is prose in paragraphs; one that starts with a space is a formula. A callback's prototype has no body.
 
-    The body of a formula is one Evaluate.
+    The body of a formula ends with the Evaluate that gives its value.
     """
 
     name: str

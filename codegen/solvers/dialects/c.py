@@ -7,7 +7,7 @@ from typing import ClassVar
 from ...languages.base import ATOM, PRODUCT, Text, bracketed, indented
 from ...languages.c import CPrinter
 from ..status import Status
-from ..tree import Access, Evaluate, Function, Invoke, Kind, Term, Var, callee, literal
+from ..tree import Access, Function, Invoke, Kind, Term, Var, callee, literal
 from .base import C_OPERATORS
 from .curly import CurlyDialect
 from .layout import joined, prose
@@ -152,13 +152,14 @@ class CDialect(CurlyDialect):
         public = function in self.module.public
         head = self.fold(self._head(function) if public else f"static {self._head(function)}")
         unused = [f"    (void){self.names[var]};" for var in self.unused_parameters()]
-        (first, *_) = function.body
-        if isinstance(first, Evaluate) and function.is_formula and self.returned(function):
-            value = self.evaluate(first)
-            body = self.lines([*value.lines, f"return {value.outputs[0]};"], 1)
-        else:
-            body = self.body()
-        return [*([] if public else _comment(self.documentation(function))), *head, "{", *unused, *body, "}"]
+        doc = [] if public else _comment(self.documentation(function))
+        return [*doc, *head, "{", *unused, *self.body(), "}"]
+
+    def formula_ending(self, values: Sequence[str]) -> list[str]:
+        (result,) = self.function.results
+        if not result.shape:
+            return [f"return {values[0]};"]
+        return [f"{self.code(entry)} = {value};" for entry, value in zip(result.entries, values, strict=True)]
 
     def documentation(self, function: Function) -> list[str]:
         sizes = [f"{self.names[var]}[{self.code(var.size)}]" for var in function.parameters if var.size]

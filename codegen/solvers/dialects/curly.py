@@ -63,10 +63,17 @@ class CurlyDialect(Dialect):
         self.names[self.index] = self.scope.new(self.index.name)
 
     def body(self) -> list[str]:
-        early = [
-            f"{self.declaration(var)} = {self._nothing(var)};" for var in self.scalars if var not in self.undeclared
-        ]
-        return [*indented(early), *self.block(self.function.body)]
+        later = self.undeclared
+        early = indented(f"{self.declaration(var)} = {self._nothing(var)};" for var in self.scalars if var not in later)
+        *before, last = self.function.body
+        if not (self.function.is_formula and isinstance(last, Evaluate)):
+            return [*early, *self.block(self.function.body)]
+        loops, value = self.block(before), self.evaluate(last)
+        return [*early, *loops, *self.lines([*value.lines, *self.formula_ending(value.outputs)], 1)]
+
+    @abstractmethod
+    def formula_ending(self, values: Sequence[str]) -> list[str]:
+        """The statements that give a formula's value, or the entries of its matrix."""
 
     def _nothing(self, var: Var) -> str:
         return self.code(literal({Kind.FLOAT: 0.0, Kind.BOOL: False}.get(var.kind, 0)))

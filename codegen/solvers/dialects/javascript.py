@@ -6,7 +6,7 @@ from typing import ClassVar
 from ...languages.base import Text, indented
 from ...languages.javascript import JavaScriptPrinter
 from ..status import Status
-from ..tree import Evaluate, Function, Invoke, Term, Var, literal
+from ..tree import Function, Invoke, Term, Var, literal
 from .base import C_OPERATORS, nested
 from .curly import CurlyDialect
 from .layout import joined
@@ -72,14 +72,11 @@ class JavaScriptDialect(CurlyDialect):
     def definition(self, function: Function) -> list[str]:
         self.enter(function)
         head = f"function {self.names[function]}({', '.join(self.names[var] for var in function.parameters)}) {{"
-        (first, *_) = function.body
-        if isinstance(first, Evaluate) and function.is_formula:
-            value, shape = self.evaluate(first), function.results[0].shape
-            ending = ["return [", *nested(value.outputs, shape[1]), "];"] if shape else [f"return {value.outputs[0]};"]
-            body = self.lines([*value.lines, *ending], 1)
-        else:
-            body = self.body()
-        return [*_comment(self.documentation(function)), *self.fold(head), *body, "}"]
+        return [*_comment(self.documentation(function)), *self.fold(head), *self.body(), "}"]
+
+    def formula_ending(self, values: Sequence[str]) -> list[str]:
+        shape = self.function.results[0].shape
+        return ["return [", *nested(values, shape[1]), "];"] if shape else [f"return {values[0]};"]
 
     def declaration(self, var: Var, *, constant: bool = False) -> str:
         return f"{'const' if constant else 'let'} {self.names[var]}"

@@ -86,7 +86,8 @@ class PythonDialect(Dialect):
         head = self.fold(f"def {self.names[function]}({', '.join(self.names[var] for var in function.parameters)}):")
         doc = indented(_docstring(self.documentation(function)))
         if function.is_formula:
-            return ["@_elementwise", *head, *doc, *self._formula(function)]
+            looped = ["@np.vectorize(otypes=[float])"] * (len(function.body) > 1 and function.is_expression)
+            return ["@_elementwise", *looped, *head, *doc, *self._formula(function)]
         if function not in self.module.public:
             return [*head, *doc, *self.block(function.body)]
         read = [self.names[var] for var in function.parameters if var.access is Access.IN]
@@ -94,14 +95,14 @@ class PythonDialect(Dialect):
         return ['@np.errstate(all="ignore")', *head, *doc, *arrays, *self.block(function.body)]
 
     def _formula(self, function: Function) -> list[str]:
-        (statement,) = function.body
+        *loops, statement = function.body
         assert isinstance(statement, Evaluate)
-        body, shape = super().evaluate(statement), function.results[0].shape
+        before, body, shape = self.block(loops), super().evaluate(statement), function.results[0].shape
         values = body.outputs
         if unused := ", ".join(self.names[var] for var in self.unused_parameters()):
             values = [f"np.broadcast_arrays({values[0]}, {unused})[0]", *values[1:]]
         ending = ["return _matrix([", *nested(values, shape[1]), "])"] if shape else [f"return {values[0]}"]
-        return self.lines([*body.lines, *ending], 1)
+        return [*before, *self.lines([*body.lines, *ending], 1)]
 
     def fold(self, line: str) -> list[str]:
         lines = folded(line, bracketed_only=True)

@@ -1,0 +1,89 @@
+"""symlife codegen"""
+
+import json
+import shlex
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .output import Force, Json, announce
+
+if TYPE_CHECKING:
+    from ...codegen.solvers import Program
+
+
+def codegen(
+    target: Annotated[str, typer.Argument(metavar="MODEL or FILE", help="A model, or a derivation file.")],
+    languages: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--lang",
+            "--language",
+            "-l",
+            metavar="LANGUAGE",
+            help="c, fortran, python, javascript or all.  [default: c]",
+        ),
+    ] = None,
+    output: Annotated[Path, typer.Option("--output", "--out", "-o", metavar="DIR", help="The folder.")] = Path(),
+    only: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Write only this formula or solver. May be repeated.")
+    ] = None,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Write standalone code for formulas and solvers, with a self-test."""
+    from ...codegen.solvers.generation import DIALECTS, language_named, module_of
+    from ..document.terminal import harmless
+    from ..files import write_files
+
+    asked = _listed(languages) or ["c"]
+    wanted = list(DIALECTS) if "all" in map(str.lower, asked) else list(dict.fromkeys(map(language_named, asked)))
+    program, notes = _program(target, _listed(only))
+    module = module_of(program)
+    if untested := [function.name for function in module.public if function not in module.tests]:
+        notes.append(
+            f"No self-test for {', '.join(untested)}: no answer could be confirmed at the points tried. "
+            "Give the symbols `typical` ranges where there is one."
+        )
+    dialects = [DIALECTS[language](module) for language in wanted]
+    files = {output / name: text for dialect in dialects for name, text in dialect.files().items()}
+    write_files(files, overwrite=force)
+    for note in notes:
+        print(harmless(note), file=sys.stderr)
+    commands = [" && ".join(dialect.commands) for dialect in dialects if module.tests]
+    where = "" if output == Path() else f", in {shlex.quote(str(output))}"
+    advice = "\n  ".join([f"To build and test{where}:", *commands]) * bool(commands)
+    functions = [function.name for function in module.public]
+    if as_json:
+        described = {"languages": wanted, "functions": functions, "commands": commands, "notes": notes}
+        print(json.dumps({"files": list(map(str, files)), **described}, indent=2))
+    else:
+        announce(list(files), False, advice)
+
+
+def _listed(values: Sequence[str] | None) -> list[str]:
+    return [part.strip() for value in values or () for part in value.split(",")]
+
+
+def _program(target: str, only: Sequence[str]) -> tuple["Program", list[str]]:
+    from ...codegen.solvers.derivations import chosen, program_of
+    from ...derive.errors import InputError
+    from ..files import read_source
+    from ..registry import find_model, model_named
+    from ..verification.derivations import read_derivation
+
+    if model_named(target) or not (Path(target).suffix or Path(target).exists()):
+        program = find_model(target).program()
+        names = chosen([part.name for part in program.parts], only)
+        parts = [part for part in program.parts if part.name in names]
+        return replace(program, parts=parts, examples=[one for one in program.examples if one.part in parts]), []
+    source = read_source(target)
+    file = read_derivation(source)
+    try:
+        return program_of(file, source.path.stem, only)
+    except InputError as error:
+        raise InputError(f"{source.name}: {error}") from None
