@@ -39,7 +39,7 @@ def exact_interference(stress, strength):
     (density, _, corners), (_, below, more) = exact_law(stress), exact_law(strength)
     edges = sorted([*mp.linspace(60, 260, 101), *corners, *more])
     scale = max(density(x) * below(x) for x in [(a + b) / 2 for a, b in itertools.pairwise(edges)])
-    return float(scale * mp.quad(lambda x: density(x) * below(x) / scale, edges, method="gauss-legendre", maxdegree=3))
+    return float(scale * mp.quad(lambda x: density(x) * below(x) / scale, edges, method="gauss-legendre", maxdegree=4))
 
 
 # For each pair, a mean strength that brings the probability near 1e-30, or two bounded laws barely into touch.
@@ -52,7 +52,7 @@ def far_apart(stress, name):
     return distribution(name, low - 1e-3, 2)
 
 
-@pytest.mark.parametrize(("first", "second"), itertools.product(NAMES, NAMES))
+@pytest.mark.parametrize(("first", "second"), list(itertools.product(NAMES, NAMES)))
 def test_every_pair_of_laws_far_into_the_tails(first, second):
     stress = distribution(first, 100, 3)
     strength = far_apart(stress, second)

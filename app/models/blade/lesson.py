@@ -20,7 +20,7 @@ from ...outcome import Worked
 from . import worked
 from .worked import put_in
 
-TEMPERATURE, ORDER = 860.0, 2
+TEMPERATURE, ORDER = 875.0, 2
 AGEING = blade.Ageing(reference=6000, exponent=0.17)
 STRESS = distribution("lognormal", paper.STRESS_MEAN, paper.STRESS_SD)
 

@@ -9,6 +9,7 @@ from ...solvers.subset import In, Out, call, dot, routine, zeros
 from .tolerance import tolerance_factor
 
 ZERO_CELSIUS = 273.15
+LN_10 = math.log(10)
 
 
 @routine
@@ -17,7 +18,7 @@ def curve_terms(order: int, stress: float, temperature: float, terms: Annotated[
     power = 1.0
     for j in range(order + 1):
         terms[j] = call(formulas.median_log_life, power, temperature + ZERO_CELSIUS, 0.0)
-        power *= math.log10(stress)
+        power *= math.log(stress) / LN_10
     terms[order + 1] = call(formulas.median_log_life, 0.0, temperature + ZERO_CELSIUS, 1.0)
 
 
@@ -36,12 +37,12 @@ def fit_rupture(
 
     coefficients receives a_0, ..., a_order and C, and triangle the R of the design's QR factorization, by rows.
     """
-    row = zeros(order + 2)
-    sizes = zeros(order + 2)
     width = order + 2
     free = width if constant == 0 else width - 1
     if order < 1 or count <= free:
         return Status.BAD_INPUT, math.nan, math.nan
+    row = zeros(order + 2)
+    sizes = zeros(order + 2)
     triangle[0 : width * width] = 0.0
     coefficients[0:width] = 0.0
     squares = 0.0
@@ -50,7 +51,7 @@ def fit_rupture(
             return Status.BAD_INPUT, math.nan, math.nan
         curve_terms(order, stress[i], temperature[i], row)
         sizes[0:width] += row[0:width] ** 2
-        residual = math.log10(hours[i]) - constant * row[width - 1]
+        residual = math.log(hours[i]) / LN_10 - constant * row[width - 1]
         # Givens rotations fold the test into the triangle; what is left of lg life adds to the sum of squares.
         for j in range(free):
             length = math.sqrt(triangle[j * width + j] ** 2 + row[j] ** 2)
@@ -89,6 +90,8 @@ def rupture_life(
     confidence: float,
 ) -> tuple[Status, float, float]:
     """Median rupture life and its lower tolerance bound, h, from the results of fit_rupture."""
+    if not (order >= 1 and stress > 0 and temperature > -ZERO_CELSIUS):
+        return Status.BAD_INPUT, math.nan, math.nan
     row = zeros(order + 2)
     width = order + 2
     curve_terms(order, stress, temperature, row)

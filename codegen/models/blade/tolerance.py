@@ -31,7 +31,8 @@ def chance_excess(shift: float, data: In) -> float:
     score = data[0]
     leverage = data[1]
     freedom = data[2]
-    factor = score + call(formulas.bound_error, score, leverage, freedom) * math.sinh(shift)
+    error = call(formulas.bound_error, score, leverage, freedom)
+    factor = score + error * math.sinh(shift)
     total = 0.0
     held = 0.0
     # The trapezoid rule in ln(estimated scatter / true scatter) converges exponentially, and adds only positive terms.
@@ -41,7 +42,9 @@ def chance_excess(shift: float, data: In) -> float:
         chances[0:BLOCK] = call(formulas.bound_holds, factor, math.exp(nodes[0:BLOCK]), score, leverage)
         total += dot(weights[0:BLOCK], ones[0:BLOCK])
         held += dot(weights[0:BLOCK], chances[0:BLOCK])
-    return math.log(max(held / total / data[3], 1e-30))
+    excess = math.log(max(held / total / data[3], 1e-30))
+    # In a huge sample, the rounding of k itself moves the chance by this much.
+    return excess if abs(excess) > 1e-15 * (1 + abs(score) / error) else 0.0
 
 
 @routine
