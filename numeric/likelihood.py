@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -51,6 +52,32 @@ def aic(log_likelihood: float, parameters: int) -> float:
     return 2 * parameters - 2 * log_likelihood
 
 
+@dataclass(frozen=True)
+class Batched:
+    """A log-likelihood that takes many points at once, one a row. A slope then costs the search a single call."""
+
+    heights: Callable[[Array], Any]
+
+    def __call__(self, point: Array) -> float:
+        return float(self.many(point[None])[0])
+
+    def many(self, points: Array) -> Array:
+        """A search may stray where the model overflows; such a point has no likelihood."""
+        with np.errstate(all="ignore"):
+            values = np.asarray(self.heights(points), dtype=float)
+        return np.where(np.isfinite(values), values, -np.inf)
+
+    @classmethod
+    def of(cls, log_likelihood: Objective) -> "Batched":
+        def height(point: Array) -> float:
+            try:
+                return log_likelihood(point)
+            except ArithmeticError:
+                return -math.inf
+
+        return log_likelihood if isinstance(log_likelihood, cls) else cls(lambda points: list(map(height, points)))
+
+
 @dataclass(frozen=True, eq=False)
 class Optimum:
     """A confirmed peak of a log-likelihood, with the covariance from its curvature."""
@@ -58,7 +85,7 @@ class Optimum:
     point: Array
     log_likelihood: float
     covariance: Array
-    objective: Objective = field(repr=False)
+    objective: Batched = field(repr=False)
 
     def wald(
         self, function: Callable[[Array], float], confidence: float = 0.95, back: Callable[[float], float] = float
@@ -84,9 +111,7 @@ class Optimum:
 
         @cache
         def excess(distance: float) -> float:
-            def held(rest: Array) -> float:
-                return self.objective(self.point + axes @ np.concatenate(([distance], rest)))
-
+            held = Batched(lambda rest: self.objective.many(self.point + distance * axes[:, 0] + rest @ axes[:, 1:].T))
             nearest = min(crests, key=lambda known: abs(known - distance))
             stretch = distance / nearest if nearest else 0.0
             start = max((crests[nearest] * share for share in (1, stretch, stretch**2, 0)), key=held)
@@ -106,7 +131,7 @@ class Optimum:
 
 def highest(log_likelihood: Objective, starts: Iterable[ArrayLike]) -> tuple[Array, float]:
     """The highest point reached from `starts`, and its height. It may lie on a ridge: `maximize` confirms a peak."""
-    objective = _guarded(log_likelihood)
+    objective = Batched.of(log_likelihood)
     points = (np.asarray(start, dtype=float) for start in starts)
     usable = [start for start in points if objective(start) > -math.inf]
     if not usable:
@@ -120,7 +145,7 @@ def maximize(log_likelihood: Objective, starts: Iterable[ArrayLike], names: Sequ
 
     Parameters must be unbounded, of order 1 and free of units: logarithms of ratios to the data's own scale.
     """
-    objective = _guarded(log_likelihood)
+    objective = Batched.of(log_likelihood)
     point, _ = highest(log_likelihood, starts)
     axes = np.eye(len(point)) * 0.02
     for _ in range(30):
@@ -137,8 +162,7 @@ def maximize(log_likelihood: Objective, starts: Iterable[ArrayLike], names: Sequ
         if np.abs(sharpness - 1).max() < 0.05 and slope @ slope < 1e-9:
             point = point + axes @ slope
             # On a ridge that levels out, wide differences can mimic a peak; a true one falls on both sides.
-            around = max(objective(point + step) for step in 0.01 * np.r_[axes.T, -axes.T])
-            if around > objective(point) - 1e-5:
+            if objective.many(point + 0.01 * np.r_[axes.T, -axes.T]).max() > objective(point) - 1e-5:
                 break
             return Optimum(point, objective(point), axes @ axes.T, objective)
         point = max((point + share * axes @ slope for share in (1, 0.3, 0.03, 0)), key=objective)
@@ -146,59 +170,45 @@ def maximize(log_likelihood: Objective, starts: Iterable[ArrayLike], names: Sequ
     raise NoPeakError(f"the fit does not converge: these data give {loosest} no finite optimum", point)
 
 
-def _guarded(log_likelihood: Objective) -> Objective:
-    """A search may stray where the model overflows; such a point has no likelihood."""
-
-    def objective(point: Array) -> float:
-        try:
-            with np.errstate(all="ignore"):
-                value = float(log_likelihood(point))
-        except ArithmeticError:
-            return -math.inf
-        return value if math.isfinite(value) else -math.inf
-
-    return objective
-
-
-def _climb(objective: Objective, start: Array, flat: float) -> Array:
+def _climb(objective: Batched, start: Array, flat: float) -> Array:
     """Uphill from `start`, until no slope exceeds `flat`."""
     from scipy.optimize import minimize
 
-    if not start.size:
+    if not (size := len(start)):
         return start
-    steps = np.eye(len(start)) * 1e-5
+    steps = np.r_[np.zeros((1, size)), np.eye(size), -np.eye(size)] * 1e-5
 
-    def cost(point: Array) -> float:
-        return min(-objective(point), 1e30)
-
-    def slope(point: Array) -> Array:
-        return np.array([cost(point + step) - cost(point - step) for step in steps]) / 2e-5
+    def cost_and_slope(point: Array) -> tuple[float, Array]:
+        costs = np.minimum(-objective.many(point + steps), 1e30)
+        return costs[0], (costs[1 : size + 1] - costs[size + 1 :]) / 2e-5
 
     with np.errstate(all="ignore"):
-        found = minimize(cost, start, method="BFGS", jac=slope, options={"gtol": flat, "maxiter": 300})
+        found = minimize(cost_and_slope, start, method="BFGS", jac=True, options={"gtol": flat, "maxiter": 300})
         # Rounding leaves a slope in proportion to the sum itself; beyond that, the line search met a cliff or a kink.
         if not found.success and np.abs(found.jac).max() > 1e-2 + 1e-5 * abs(found.fun):
-            found = minimize(cost, found.x, method="Nelder-Mead", options={"xatol": 1e-6, "fatol": 1e-9})
+            options = {"xatol": 1e-6, "fatol": 1e-9}
+            found = minimize(lambda point: min(-objective(point), 1e30), found.x, method="Nelder-Mead", options=options)
     return found.x
 
 
-def _derivatives(objective: Objective, point: Array, axes: Array) -> tuple[Array, Array]:
+def _derivatives(objective: Batched, point: Array, axes: Array) -> tuple[Array, Array]:
     """The slope and the negated second derivatives along `axes`, by central differences."""
     size = 5e-3
     steps = axes.T * size
 
-    def across(step: Array) -> float:
-        return objective(point + step) - objective(point - step)
+    def across(moves: Array) -> Array:
+        return objective.many(point + moves) - objective.many(point - moves)
 
-    def around(step: Array) -> float:
-        return objective(point + step) + objective(point - step)
+    def around(moves: Array) -> Array:
+        return objective.many(point + moves) + objective.many(point - moves)
 
-    slope = np.array([8 * across(step) - across(2 * step) for step in steps]) / (12 * size)
+    rows, columns = np.tril_indices(len(point))
+    first, second = steps[rows], steps[columns]
     curvature = np.zeros((len(point), len(point)))
-    for row, first in enumerate(steps):
-        for other, second in enumerate(steps[: row + 1]):
-            curvature[row, other] = curvature[other, row] = around(first - second) - around(first + second)
-    return slope, curvature / (4 * size**2)
+    with np.errstate(invalid="ignore", over="ignore"):
+        slope = (8 * across(steps) - across(2 * steps)) / (12 * size)
+        curvature[rows, columns] = curvature[columns, rows] = around(first - second) - around(first + second)
+        return slope, curvature / (4 * size**2)
 
 
 def _normal_quantile(confidence: float) -> float:

@@ -14,17 +14,17 @@ from ..arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Branches:
-    """What parts of one kind share, whatever the endurance limit of each. Without `k` there is no lower branch."""
+    """What like parts share, whatever the endurance limit of each. With `k` None there is no lower branch."""
 
     q: Any
-    v0: float
-    k: float | None
+    v0: Any
+    k: Any
 
     def joint(self, limit: ArrayLike) -> Any:
         """The stress below which the lower branch holds; without one, the limit itself."""
         return limit if self.k is None else kernel(formulas.joining_stress)(limit, self.k)
 
-    def run(self) -> float:
+    def run(self) -> Any:
         """A: the stress over which the tangent of σN at the joint runs to zero."""
         return kernel(equations.tangent_run)(self.v0, self.k)
 
@@ -61,9 +61,10 @@ class Branches:
             return limits, log_slopes
         overshoot = self._overshoot(stress, cycles)
         if (lower := overshoot > 0).any():
-            run = self.run()
-            relative = stress[lower] / run
-            _, root = compiled(equations.lower_specimen())(relative, overshoot[lower])
-            limits[lower] = kernel(equations.lower_specimen_limit)(root, run, self.k)
-            log_slopes[lower] = kernel(equations.lower_log_jacobian)(root, relative, run, cycles[lower])
+            stress, cycles, run, k = (
+                np.broadcast_to(each, lower.shape)[lower] for each in (stress, cycles, self.run(), self.k)
+            )
+            _, root = compiled(equations.lower_specimen())(stress / run, overshoot[lower])
+            limits[lower] = kernel(equations.lower_specimen_limit)(root, run, k)
+            log_slopes[lower] = kernel(equations.lower_log_jacobian)(root, stress / run, run, cycles)
         return limits, log_slopes

@@ -24,6 +24,8 @@ PARAMETERS = ("endurance_limit", "n0", "v0", "k", "limit_sd")
 METHODS = ("likelihood", "paper")
 # The rise in log-likelihood that one more parameter must bring: half of chi-square's 1 % point.
 GAIN_FOR_K = 3.32
+# A failure this many deviations below the median limit is more than the scatter of the limit explains.
+REACH = 3
 # With more specimens the peak is a paraboloid, and its curvature gives the intervals.
 _MOST_FOR_PROFILES = 3000
 
@@ -35,6 +37,7 @@ class CurveFit(Plottable):
     """A curve for each age, youngest first.
 
     `lower_branch` says what became of k, and `gain` how much a free k raises the log-likelihood.
+    Where that is beyond chance although no failure lies far below the limit, `alternative` is the fit with k.
     """
 
     surface: Surface = field(repr=False)
@@ -42,6 +45,7 @@ class CurveFit(Plottable):
     lower_branch: LowerBranch
     gain: float | None
     confidence: float
+    alternative: "CurveFit | None" = None
 
     @cached_property
     def curves(self) -> tuple[Curve, ...]:
@@ -58,8 +62,7 @@ class CurveFit(Plottable):
     @cached_property
     def log_likelihood(self) -> float:
         """Of the lives in cycles, run-outs included, whichever criterion chose the curve."""
-        with np.errstate(all="ignore"):
-            return replace(self.surface, paper=False).height(self.optimum.point)
+        return replace(self.surface, paper=False).height(self.optimum.point)
 
     @property
     def aic(self) -> float:
@@ -125,7 +128,7 @@ def fit_curve(
     age: ArrayLike | None = None,
     method: str = "likelihood",
     fixed: Mapping[str, float] | None = None,
-    lower_branch: bool = True,
+    lower_branch: bool | None = None,
     scatter_by_age: bool = False,
     confidence: float = 0.95,
     progress: Progress | None = None,
@@ -134,7 +137,8 @@ def fit_curve(
 
     With `age`, each age gets its own endurance limit, and all share n0, v0 and k. `method` is "likelihood", or
     "paper" for the least scatter of the failures' own limits. `fixed` holds parameters, by their names in `Curve`.
-    Unless `lower_branch` is False, k is fitted where it improves the fit beyond chance.
+    k is fitted where the data reach the lower branch: it improves the fit beyond chance, and a failure lies three
+    deviations below the limit. With `lower_branch` True any improvement is enough; with False, k is not tried.
     """
     if method not in METHODS:
         raise InputError(f"unknown method {method!r}. {did_you_mean(str(method), METHODS)}")
@@ -152,26 +156,33 @@ def fit_curve(
     report(0, 2)
     point, height = search.top(surface)
     report(1, 2)
-    status, gain = "fixed" if "k" in held else "not reached" if lower_branch else "off", None
+    status, gain, with_k = "fixed" if "k" in held else "off" if lower_branch is False else "not reached", None, None
     if status == "not reached" and failures.distinct() > len(surface.names) + 1:
-        with_k = replace(surface, fits_k=True)
-        point_with_k, height_with_k = search.top_with_k(with_k, surface.constants(point))
-        gain = max(height_with_k - height, 0.0)
-        if gain > GAIN_FOR_K:
+        wider = replace(surface, fits_k=True)
+        wider_point, wider_height = search.top_with_k(wider, surface.constants(point))
+        gain = max(wider_height - height, 0.0)
+        if gain > (1e-3 if lower_branch else GAIN_FOR_K):
             try:
-                return CurveFit(with_k, search.peak(with_k, point_with_k), "fitted", gain, confidence)
+                with_k = CurveFit(wider, search.peak(wider, wider_point), "fitted", gain, confidence)
             except NoSolutionError:
                 status = "not determined"
     report(2, 2)
-    return CurveFit(surface, search.peak(surface, point), status, gain, confidence)
+    if with_k and (lower_branch or _reaches_lower_branch(with_k)):
+        return with_k
+    return CurveFit(surface, search.peak(surface, point), status, gain, confidence, with_k)
 
 
-def _held(fixed: Mapping[str, float], ages: int, lower_branch: bool) -> dict[str, float]:
+def _reaches_lower_branch(fit: CurveFit) -> bool:
+    groups = zip(fit.curves, fit.specimens.failures().by_age(), strict=True)
+    return any(curve.endurance_limit - tests.stress.min() > REACH * curve.limit_sd for curve, tests in groups)
+
+
+def _held(fixed: Mapping[str, float], ages: int, lower_branch: bool | None) -> dict[str, float]:
     for name in fixed:
         if name not in PARAMETERS:
             raise InputError(f"there is no parameter {name!r} to hold fixed. {did_you_mean(str(name), PARAMETERS)}")
     if "endurance_limit" in fixed and ages > 1:
         raise InputError("endurance_limit cannot be held fixed for data of several ages: each age has its own")
-    if "k" in fixed and not lower_branch:
+    if "k" in fixed and lower_branch is False:
         raise InputError("k is given, but lower_branch is off: drop one of the two")
     return {name: number(name, value, above=0) for name, value in fixed.items()}

@@ -36,17 +36,18 @@ class Guess:
 def scan(surface: Surface, limits: Array | None = None) -> list[Guess]:
     """A guess for each Q, from far below every failure's σN to far above. `limits` holds the endurance limits."""
     tests, held = surface.specimens, surface.held
+    failures = tests.failures()
     if "endurance_limit" in held:
         limits = np.array([held["endurance_limit"]])
-    products = (tests.stress * tests.cycles)[tests.failed]
-    low, high = products.min() / 200, products.max() * 1e4
-    coefficients = np.geomspace(low, high, int(_STEPS_A_DECADE * np.log10(high / low)))
     with np.errstate(all="ignore"):
-        if "n0" not in held or len(tests.ages) > 1:
-            return [_best_for(surface, q, limits) for q in coefficients]
-        # A held N_0 ties Q to the limit, so the scan runs along the limit.
-        along = tests.stress[tests.failed].max() * np.linspace(0.01, 1.3, 130) if limits is None else limits
-        return [_best_for(surface, kernel(formulas.coefficient)(held["n0"], each), np.array([each])) for each in along]
+        if "n0" in held and len(tests.ages) == 1:
+            # A held N_0 ties Q to the limit, so the scan runs along the limit.
+            along = failures.stress.max() * np.linspace(0.01, 1.3, 130) if limits is None else limits
+            return _best_for(surface, kernel(formulas.coefficient)(held["n0"], along[:, None]), along[:, None])
+        products = failures.stress * failures.cycles
+        low, high = products.min() / 200, products.max() * 1e4
+        coefficients = np.geomspace(low, high, int(_STEPS_A_DECADE * np.log10(high / low)))[:, None]
+        return _best_for(surface, coefficients, None if limits is None else limits + 0 * coefficients)
 
 
 def summits(guesses: list[Guess], most: int = 3) -> list[Constants]:
@@ -57,64 +58,65 @@ def summits(guesses: list[Guess], most: int = 3) -> list[Constants]:
     return [guesses[place].constants for place in places[np.argsort(-inner[places])][:most]]
 
 
-def _best_for(surface: Surface, q: float, limits: Array | None) -> Guess:
+def _best_for(surface: Surface, q: Array, limits: Array | None) -> list[Guess]:
+    """`q` and `limits` have a row for each guess."""
     tests = surface.specimens.failures() if surface.paper else surface.specimens
-    held, unit = surface.held, surface.typical_stress
+    held, unit, ages = surface.held, surface.typical_stress, len(tests.ages)
     # A specimen's limit is its stress less V_0 times this.
     drop = kernel(formulas.knee)(tests.stress * tests.cycles / q)
-    largest = drop[tests.failed].max()
-    known = tests.stress - held.get("v0", 0.0) * drop - (0.0 if limits is None else limits[tests.group])
+    largest = drop[:, tests.failed].max(axis=1, keepdims=True)
+    known = tests.stress - held.get("v0", 0.0) * drop - (0.0 if limits is None else limits[:, tests.group])
     columns = [known / unit] + [-drop / largest] * ("v0" not in held)
-    columns += [-1.0 * (tests.group == place) for place in range(len(tests.ages) * (limits is None))]
+    columns += [-1.0 * (tests.group == place) for place in range(ages * (limits is None))]
     # The density carries the factor 1/S, and with the change of variable to cycles, V_0/S.
     factor = int("v0" not in held and not surface.paper)
     precision = unit / held["limit_sd"] if "limit_sd" in held else None
-    weights, height = _concave_peak(np.column_stack(columns), tests.failed, factor, precision)
-    scatter = unit / weights[0]
-    v0 = held["v0"] if "v0" in held else weights[1] * scatter / largest
-    limits = weights[-len(tests.ages) :] * scatter if limits is None else limits
+    weights, heights = _concave_peaks(np.stack(np.broadcast_arrays(*columns), axis=2), tests.failed, factor, precision)
+    scatter = unit / weights[:, :1]
+    v0 = held["v0"] + 0 * q if "v0" in held else weights[:, 1:2] * scatter / largest
+    limits = weights[:, -ages:] * scatter if limits is None else limits
     if not surface.paper:
         stress, cycles = tests.stress[tests.failed], tests.cycles[tests.failed]
-        height += kernel(formulas.log_jacobian)(stress, cycles, q, held.get("v0", unit / largest)).sum()
-    values = {"endurance_limit": limits, "n0": q / limits.mean(), "v0": v0, "limit_sd": scatter}
-    return Guess(
-        float(np.nan_to_num(height, nan=-np.inf, neginf=-np.inf)), {k: np.atleast_1d(v) for k, v in values.items()}
-    )
+        heights += kernel(formulas.log_jacobian)(stress, cycles, q, held.get("v0", unit / largest)).sum(axis=1)
+    values = {"endurance_limit": limits, "n0": q / limits.mean(axis=1, keepdims=True), "v0": v0, "limit_sd": scatter}
+    return [
+        Guess(height, {name: rows[place] for name, rows in values.items()})
+        for place, height in enumerate(np.where(np.isnan(heights), -np.inf, heights))
+    ]
 
 
-def _concave_peak(design: Array, failed: Flags, factor: int, first: float | None) -> tuple[Array, float]:
-    """The weights that make `design @ weights` most like standard normal values, of which run-outs are lower bounds.
+def _concave_peaks(designs: Array, failed: Flags, factor: int, first: float | None) -> tuple[Array, Array]:
+    """For each design, the weights that make `design @ weights` most like standard normal values, and how like.
 
-    Each failure's density is multiplied by the weight `factor`. `first` holds the first weight.
+    Run-outs are lower bounds. Each failure's density is multiplied by the weight `factor`; `first` holds weight 0.
     """
     log_density, log_survival = (kernel(laws.NORMAL.functions[name]) for name in ("logpdf", "logsf"))
-    failures, runouts = design[failed], design[~failed]
-    free = slice(first is not None, None)
+    failures, runouts, count = designs[:, failed], designs[:, ~failed], failed.sum()
+    squares, free = failures.mT @ failures, slice(int(first is not None), None)
 
-    def height_at(weights: Array) -> float:
-        total = log_density(failures @ weights, 0.0, 1.0).sum() + len(failures) * np.log(weights[factor])
-        return total + log_survival(runouts @ weights, 0.0, 1.0).sum()
+    def heights_at(weights: Array) -> Array:
+        terms = (log_density(failures @ weights, 0.0, 1.0), log_survival(runouts @ weights, 0.0, 1.0))
+        return sum((each.sum(axis=(1, 2)) for each in terms), count * np.log(weights[:, factor, 0]))
 
-    weights = np.zeros(design.shape[1])
-    weights[factor] = 1 / max(np.abs(design[:, factor]).max(), 1)
-    weights[0] = weights[0] if first is None else first
-    height = height_at(weights)
+    weights = np.zeros((len(designs), designs.shape[2], 1))
+    weights[:, factor, 0] = 1 / np.maximum(np.abs(failures[..., factor]).max(axis=1), 1)
+    if first is not None:
+        weights[:, 0] = first
+    heights, share = heights_at(weights), np.ones(len(designs))
     for _ in range(60):
         beyond = runouts @ weights
         hazard = np.exp(log_density(beyond, 0.0, 1.0) - log_survival(beyond, 0.0, 1.0))
-        slope = -failures.T @ (failures @ weights) - runouts.T @ hazard
-        curvature = failures.T @ failures + (runouts.T * (hazard * (hazard - beyond))) @ runouts
-        slope[factor] += len(failures) / weights[factor]
-        curvature[factor, factor] += len(failures) / weights[factor] ** 2
-        step = np.zeros(len(weights))
-        try:
-            step[free] = np.linalg.solve(curvature[free, free], slope[free])
-        except np.linalg.LinAlgError:
+        slope = -squares @ weights - runouts.mT @ hazard
+        curvature = squares + runouts.mT @ (hazard * (hazard - beyond) * runouts)
+        slope[:, factor] += count / weights[:, factor]
+        curvature[:, factor, factor] += count / weights[:, factor, 0] ** 2
+        step = np.zeros(weights.shape)
+        inverse = np.linalg.pinv(np.nan_to_num(curvature[:, free, free], posinf=0, neginf=0), hermitian=True)
+        step[:, free] = share[:, None, None] * inverse @ slope[:, free]
+        if not (step.mT @ slope > 1e-6).any():
             break
-        if not step @ slope > 1e-6:
-            break
-        trials = ((trial, height_at(trial)) for trial in (weights + step / 2**halvings for halvings in range(30)))
-        if (better := next((pair for pair in trials if pair[1] > height), None)) is None:
-            break
-        weights, height = better
-    return weights, height
+        trials = heights_at(weights + step)
+        better = trials > heights
+        weights[better], heights[better] = (weights + step)[better], trials[better]
+        share = np.where(better, 1.0, share / 4)
+    return weights[..., 0], heights

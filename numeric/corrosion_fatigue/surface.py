@@ -10,13 +10,14 @@ from ...codegen import kernel
 from ...derive import laws
 from ...derive.models.corrosion_fatigue import formulas
 from ..arrays import Array
-from ..likelihood import censored_log_likelihood
+from ..likelihood import Batched
 from .branches import Branches
 from .curve import Curve
 from .specimens import Specimens
 
 # `endurance_limit` has a value for each age, `limit_sd` one or as many, and the others one; `k` may be absent.
 Constants = Mapping[str, Array]
+_MOST_AT_ONCE = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +56,7 @@ class Surface:
     def constants(self, point: Array) -> Constants:
         values = self.units * np.exp(point)
         held = {name: np.array([value]) for name, value in self.held.items()}
-        return held | {name: values[place] for name, place in self.slices.items()}
+        return held | {name: values[..., place] for name, place in self.slices.items()}
 
     def point(self, constants: Constants) -> Array:
         values = np.empty(len(self.names))
@@ -73,21 +74,27 @@ class Surface:
     def on(self, specimens: Specimens) -> "Surface":
         return replace(self, specimens=specimens)
 
-    def height(self, point: Array) -> float:
-        constants, tests = self.constants(point), self.specimens
-        median, scatter = (_for_each(constants[name], tests) for name in ("endurance_limit", "limit_sd"))
-        q = kernel(formulas.coefficient)(constants["n0"][0], median)
-        branches = Branches(q, constants["v0"][0], constants["k"][0] if "k" in constants else None)
+    @property
+    def height(self) -> Batched:
+        return Batched(self._heights)
+
+    def _heights(self, points: Array) -> Array:
+        if len(points) > 1 and len(points) * len(self.specimens) > _MOST_AT_ONCE:
+            return np.concatenate([self._heights(half) for half in np.array_split(points, 2)])
+        tests = self.specimens
+        # A row for each point, and a column for each specimen where the ages differ.
+        values = {
+            name: np.broadcast_to(each, (len(points), 1)) if each.shape[-1] == 1 else each[:, tests.group]
+            for name, each in self.constants(points).items()
+        }
+        median, scatter = values["endurance_limit"], values["limit_sd"]
+        branches = Branches(kernel(formulas.coefficient)(values["n0"], median), values["v0"], values.get("k"))
         limits, log_slopes = branches.limits(tests.stress, tests.cycles)
-        log_density = kernel(laws.NORMAL.functions["logpdf"])(limits, median, scatter)
+        terms = kernel(laws.NORMAL.functions["logpdf"])(limits, median, scatter)
         if self.paper:
-            return float(log_density[tests.failed].sum())
-        return censored_log_likelihood(
-            lambda rows: (log_density + log_slopes)[rows],
-            lambda rows: kernel(laws.NORMAL.functions["logsf"])(limits, median, scatter)[rows],
-            tests.failed,
-        )
-
-
-def _for_each(by_age: Array, tests: Specimens) -> Array | float:
-    return by_age[0] if len(by_age) == 1 else by_age[tests.group]
+            return terms[:, tests.failed].sum(axis=1)
+        terms += log_slopes
+        if (runouts := ~tests.failed).any():
+            normal = (np.broadcast_to(each, limits.shape)[:, runouts] for each in (limits, median, scatter))
+            terms[:, runouts] = kernel(laws.NORMAL.functions["logsf"])(*normal)
+        return terms.sum(axis=1)

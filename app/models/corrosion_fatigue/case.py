@@ -49,7 +49,7 @@ class FitSection(TableSection):
     method: Annotated[Literal["likelihood", "paper"], AnyCase] = Field(
         "likelihood", description="what the fit optimises"
     )
-    lower_branch: StrictBool = Field(True, description="fit k where the data reach the lower branch")
+    lower_branch: StrictBool | None = Field(None, description="fit k; by default, where the data reach that far")
     scatter_by_age: StrictBool = Field(False, description="give each age its own limit_sd")
     confidence: Probability = Field(0.95, description="level of the intervals")
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ....numeric.corrosion_fatigue import CurveFit
+from ....numeric.corrosion_fatigue.basquin import BasquinFit
 from ....numeric.corrosion_fatigue.fit import GAIN_FOR_K
 from ...outcome import Listing, Outcome, Value, estimates_data
 from .curve_outcome import percent, which
@@ -27,7 +28,7 @@ _CLEAR = 2
 
 def fit_outcome(fit: CurveFit, survival: Sequence[float]) -> Outcome:
     design = [share for share in survival if share >= 0.5]
-    listings = [_comparison(fit)] if fit.basquin else []
+    listings = [_comparison(fit, fit.basquin)] if fit.basquin else []
     if design:
         rows = [
             [percent(share) + which(fit.curves, place), float(curve.limit(share)), fit.design_limit(share, place)]
@@ -85,15 +86,19 @@ def _data(fit: CurveFit, design: Sequence[float]) -> dict[str, Any]:
         "lower_branch": fit.lower_branch,
         "lower_branch_gain": fit.gain,
         "failures_on_lower_branch": fit.failures_on_lower_branch,
+        "with_lower_branch": fit.alternative and _alternative(fit.alternative),
         "ages": ages,
         "basquin": basquin,
         "preferred": rival and ("basquin" if rival.aic < fit.aic else "corrosion-fatigue"),
     }
 
 
-def _comparison(fit: CurveFit) -> Listing:
-    assert fit.basquin
-    rival, lead = fit.basquin, fit.basquin.aic - fit.aic
+def _alternative(fit: CurveFit) -> dict[str, Any]:
+    return {name: getattr(fit.curve, name) for name in _LABELS} | {"log_likelihood": fit.log_likelihood, "aic": fit.aic}
+
+
+def _comparison(fit: CurveFit, rival: BasquinFit) -> Listing:
+    lead = rival.aic - fit.aic
     rows = [
         ("this curve", len(fit.surface.names), f"{fit.log_likelihood:.2f}", f"{fit.aic:.2f}"),
         (
@@ -120,6 +125,12 @@ def _warnings(fit: CurveFit) -> Iterator[str]:
             f"A lower branch would raise the log-likelihood by {fit.gain:.1f}, but with it the fit has no finite "
             "optimum. The curve shown has none, and overstates long lives. Hold k or v0 at a known value."
         )
+    if other := fit.alternative:
+        yield (
+            f"No failure lies far below the limit, yet a lower branch with k = {other.curve.k:.3g} MPa and a limit of "
+            f"{other.curve.endurance_limit:.4g} MPa fits better, by {fit.aic - other.aic:.1f} in AIC. So stresses "
+            "below the limit may not be safe. For that curve, set fit.lower_branch = true."
+        )
     if fit.lower_branch == "fixed" and not fit.failures_on_lower_branch:
         yield "No failure lies on the lower branch, so lives there rest on the given k alone."
     if fit.surface.paper and (runouts := int((~fit.specimens.failed).sum())):
@@ -137,7 +148,7 @@ def _assumptions(fit: CurveFit) -> Iterator[str]:
             "Each specimen has its own endurance limit, drawn from a normal law. The fit maximises the likelihood "
             f"of the lives, with run-outs censored; intervals are at {level} confidence."
         )
-    if fit.lower_branch == "not reached":
+    if fit.lower_branch == "not reached" and not fit.alternative:
         why = "there are too few failures to try it"
         if fit.gain is not None:
             why = f"it raises the log-likelihood by {fit.gain:.2f}, where chance alone can give {GAIN_FOR_K}"
