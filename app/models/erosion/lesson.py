@@ -70,7 +70,7 @@ def _figures() -> list[Figure]:
 
 
 def _exercises() -> list[Exercise]:
-    q, i = f.advance, f.step
+    q = f.advance
     increments = {f.increment_mean: 0.02, f.increment_sd: 0.005, f.damage_step: 0.0175}
     sure = {f.time_step: 50, q: 0.8, f.last_state_mean: 120}
     return [
@@ -107,8 +107,14 @@ def _exercises() -> list[Exercise]:
 
 def lesson() -> Lesson:
     steady = {
-        **{f.increment_mean: _MEAN, f.increment_sd: _SD, f.damage_step: 0.009, f.time_step: _TIME_STEP},
-        **{f.threshold_mean: 1, f.threshold_sd: 0.12, f.total_mean: 90 * _MEAN, f.total_variance: 90 * _SD**2},
+        f.increment_mean: _MEAN,
+        f.increment_sd: _SD,
+        f.damage_step: 0.009,
+        f.time_step: _TIME_STEP,
+        f.threshold_mean: 1,
+        f.threshold_sd: 0.12,
+        f.total_mean: 90 * _MEAN,
+        f.total_variance: 90 * _SD**2,
     }
     size = float(f.matched_step.at(steady))
     matched = {
@@ -148,7 +154,7 @@ def lesson() -> Lesson:
         figures=_figures(),
         exercises=_exercises(),
         misprint_hints={
-            "bin probability": "This is the weight of state v in R. What should it be for a state far past the threshold?",
+            "bin probability": "This is the weight of state v in R. What should it be far past the threshold?",
             "squared increments": "Try it on a period that lasts one step or two, with equal chances.",
             "sampling rule": "Take p = 0.3. Which branch does N = 0.5 belong to?",
             "sum over regimes": "Make ΔD very large. How likely is the chain to stay?",
