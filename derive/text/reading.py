@@ -10,12 +10,13 @@ import sympy as sp
 from ..claims import Kind, Operator, Relation
 from ..errors import InputError
 from ..symbols import by_name
-from .grammar import Chain, Grammar, Side
+from .grammar import Chain, Grammar
 from .latex import LatexParser
 from .limits import MAX_LENGTH
 from .matrices import is_matrix, shape_of
 from .plain import PlainParser
 from .refusals import NotationError
+from .rounding import tolerance
 from .scope import Resolver, Scope
 from .tree import add, evaluate, multiply, node, parts, rebuild
 from .written import WrittenClaim
@@ -76,11 +77,11 @@ def claim_of(chain: Chain, source: str, scope: Scope, label: str) -> WrittenClai
         sides = [_differentiated(side, *indefinite) for side in sides]
     relations = []
     for operator, (left, right), written in zip(chain.operators, pairwise(sides), pairwise(chain.sides), strict=True):
-        tolerance = _tolerance(written, scope) if operator.text == "~=" else None
+        allowed = tolerance(written, (left, right), source, scope) if operator.text == "~=" else None
         fault = None
         if operator.text == "!=":
             fault = "a claim cannot use !=; use < or >, or for a factorial leave a space, as in n! = ..."
-        elif operator.text == "~=" and tolerance is None:
+        elif operator.text == "~=" and allowed is None:
             fault = "~= means 'agrees to the printed digits', so one side must be a number such as 0.8862 or 8.44e5"
         elif shape_of(left) != shape_of(right):
             fault = f"one side is {shape_of(left)} and the other is {shape_of(right)}"
@@ -88,7 +89,7 @@ def claim_of(chain: Chain, source: str, scope: Scope, label: str) -> WrittenClai
             fault = "matrices can only be equal"
         if fault:
             raise NotationError(fault, source, operator.start)
-        relations.append(Relation(left, cast(Operator, operator.text), right, tolerance))
+        relations.append(Relation(left, cast(Operator, operator.text), right, allowed))
     assume = _assumptions(sides, resolve)
     free = set().union(*(tree.free_symbols for tree in (*sides, *assume)))
     undeclared = tuple(symbol.name for symbol in by_name(free) if symbol.name not in scope.variables)
@@ -98,14 +99,6 @@ def claim_of(chain: Chain, source: str, scope: Scope, label: str) -> WrittenClai
 def kind_of(relations: Iterable[Relation]) -> Kind:
     operators = {relation.op for relation in relations} - {"="}
     return "identity" if not operators else "rounded" if operators == {"~="} else "inequality"
-
-
-def _tolerance(sides: Sequence[Side], scope: Scope) -> sp.Rational | None:
-    """Half a unit in the last digit of the printed number, which may stand behind a name."""
-    if printed := [side.half_digit for side in sides if side.half_digit is not None]:
-        return max(printed)
-    named = [scope.definitions.get(side.tree.name) for side in sides if side.tree.is_Symbol]
-    return max((found.half_digit for found in named if found and found.half_digit is not None), default=None)
 
 
 def _open_limits(tree: sp.Basic) -> list[sp.Tuple]:
