@@ -1,0 +1,1 @@
+"""Two-stage fatigue: its case file, example and lesson."""

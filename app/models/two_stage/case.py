@@ -1,0 +1,33 @@
+"""A two-stage case: a [curve] of life left against preload, a [life] distribution, or both."""
+
+from ....derive.errors import InputError
+from ...context import Context
+from ...outcome import Outcome
+from ...schema import Section
+from .curve_case import CurveSection, run_curve
+from .life_case import LifeSection, run_life
+
+
+class Case(Section):
+    curve: CurveSection | None = None
+    life: LifeSection | None = None
+
+
+def run(case: Case, context: Context) -> Outcome:
+    parts = {}
+    if case.curve:
+        parts["curve"] = run_curve(case.curve, context)
+    if case.life:
+        parts["life"] = run_life(case.life, context)
+    if not parts:
+        raise InputError("give a [curve] section (life left after a preload), a [life] section (its scatter), or both")
+    outcomes = parts.values()
+    return Outcome(
+        [value for each in outcomes for value in each.answer],
+        {key: each.data for key, each in parts.items()},
+        [listing for each in outcomes for listing in each.listings],
+        [text for each in outcomes for text in each.warnings],
+        [text for each in outcomes for text in each.assumptions],
+        lambda: [worked for each in outcomes for worked in each.worked()],
+        lambda: [chart for each in outcomes for chart in each.charts()],
+    )

@@ -1,0 +1,199 @@
+"""The two-stage lesson: normal components adding up to a wavy hazard."""
+
+from collections.abc import Callable
+
+import numpy as np
+import sympy as sp
+
+from ....codegen import kernel
+from ....derive.models.two_stage import formulas as f
+from ....derive.models.two_stage import series, tables
+from ....numeric.two_stage import MinerLine, PreloadCurve, TwoStageLife
+from ....numeric.two_stage.curve_fit import rms
+from ...lessons.content import Exercise, Figure, Lesson, Readout, Slider
+from ...outcome import Worked
+
+_DRAWN = tables.DRAWN_LIFE
+_RATE = Slider("rate", "mean count of complexes Λ", 0.1, 3, 1, 0.1)
+_RATIO = Slider("ratio", "ratio a", 0.4, 0.9, 0.5, 0.01)
+_VARIANCE = Slider("variance", "unit variance D", 0.1, 4, 1, 0.1)
+
+
+def lesson() -> Lesson:
+    blades = {f.preload: tables.BLADES[3][0], f.preload_life: tables.BLADES[-1][0], f.test_life: tables.BLADES[0][1]}
+    return Lesson(
+        (
+            "A turbine blade vibrates in service, and every cycle does damage that no inspection can see. "
+            "How much of its fatigue life has a used blade left?",
+            "One way to measure the damage is to finish the job. Shake a batch of blades at the service stress for N_1 "
+            "cycles, raise the stress, and count the cycles N_2 until each one cracks. Further batches with other "
+            "preloads give a curve of life left against life used.",
+            "The usual rule says that this curve is a straight line. Morozov's batches swing above and below it: "
+            "some preloads even lengthened life. His lives also bunched into clusters. "
+            "This lesson follows his model of both effects, and asks how far the data support it.",
+        ),
+        "A two-stage test. The blade is clamped at its root and shaken at resonance: first for a set number of cycles, "
+        "then harder until it cracks.",
+        (
+            "Parts that look alike are a mixture of kinds. Each kind has its own normal life, a bell, and each bell "
+            "stands a fixed factor further out than the last.",
+            "While a bell is being used up, the hazard rises. Once it is gone, the survivors all belong to "
+            "longer-lived kinds, and the hazard falls. No single part grows younger: the population changes.",
+        ),
+        {
+            "linear": [Worked(f.miner_line, blades, "The fourth batch of blades, whose median was 631000 cycles")],
+            "wave": [
+                Worked(
+                    f.remaining_life, {**tables.PRINTED_CURVE, f.preload: blades[f.preload]}, "The same batch by (6)"
+                )
+            ],
+            "poisson": [Worked(f.weight, {f.count: 2, f.rate: 1}, "The chance of two complexes where one is the mean")],
+            "mixture": [
+                Worked(f.stretching, {**_DRAWN, f.count: 2}, "Two complexes stretch life fourfold"),
+                Worked(f.component_density, {**_DRAWN, f.stretch: 4, f.life: 16}, "The height of their bell"),
+            ],
+            "moments": [Worked(f.mean_life, _DRAWN), Worked(f.life_variance, _DRAWN)],
+            "hazard": [_hazard_at(life) for life in (4, 10, 16)],
+            "tail": [Worked(series.nearest_count, {**_DRAWN, f.life: 4194304}, "The bell at four million cycles")],
+        },
+        (_wave_figure(), _poisson_figure(), _hazard_figure(), _tail_figure()),
+        _exercises(),
+        {
+            "number of bonds": "Work out the mean number of breaks, m Θ, and compare it with the mean of the limit, h z_0."
+        },
+    )
+
+
+def _law(rate: float = 1, ratio: float = 0.5, variance: float = 1) -> TwoStageLife:
+    return TwoStageLife(rate, ratio, _DRAWN[f.unit_mean], variance)
+
+
+def _hazard_at(life: float) -> Worked:
+    values = {f.life_density: _law().pdf(life), f.failure_probability: _law().cdf(life)}
+    return Worked(f.hazard, values, f"The hazard at T = {life}")
+
+
+def _wave_figure() -> Figure:
+    preloads, medians = np.transpose(tables.ROUND_SPECIMENS)
+
+    def error(middle: float, slope: float, amplitude: float, **timing: float) -> float:
+        return rms(PreloadCurve(middle - amplitude, slope, amplitude, **timing)(preloads) - medians)
+
+    return Figure(
+        "wave",
+        "wave",
+        "Fit the wave",
+        "The nine batches of round specimens, with the sliders near the best fit. Set the amplitude to 0 to see what "
+        "a straight line leaves unexplained. Then move b a little: with six constants for nine points, "
+        "the good fit is a narrow one.",
+        (
+            Slider("middle", "middle line at no preload, B + A", 1e5, 4e5, 2.65e5, 5e3, "cycles"),
+            Slider("slope", "slope k", 0, 0.3, 0.1, 0.005),
+            Slider("amplitude", "amplitude A", 0, 2.5e5, 1.7e5, 5e3, "cycles"),
+            Slider("phase", "starting phase φ_0", 0, 2, 1.75, 0.01),
+            Slider("half_period", "first half period b", 2e4, 1.5e5, 4.9e4, 500, "cycles"),
+            Slider("slowing", "slowing c", 0, 0.4, 0.126, 0.002),
+        ),
+        (Readout("error", "root-mean-square error", error, "cycles"),),
+        {"preloads": preloads, "medians": medians},
+    )
+
+
+def _poisson_figure() -> Figure:
+    def largest_gap(bonds: float, rate: float) -> float:
+        counts = np.arange(min(bonds, 12) + 1)
+        return float(np.abs(kernel(f.binomial)(counts, bonds, rate / bonds) - kernel(f.weight)(counts, rate)).max())
+
+    return Figure(
+        "poisson",
+        "poisson",
+        "Many bonds, rare breaks",
+        "Add bonds while the mean number of breaks stays the same. The gap to Poisson's law shrinks as 1/m, "
+        "and a grain of metal has far more bonds than this slider.",
+        (Slider("bonds", "bonds m", 5, 120, 6, 1), Slider("rate", "mean number of breaks", 0.5, 4.5, 3, 0.5)),
+        (Readout("gap", "largest difference in probability", largest_gap),),
+    )
+
+
+def _of_law(quantity: Callable[[TwoStageLife, float], float]) -> Callable[..., float]:
+    return lambda life, **constants: float(quantity(_law(**constants), life))
+
+
+def _hazard_figure() -> Figure:
+    return Figure(
+        "bells",
+        "hazard",
+        "Bells add up to a wavy hazard",
+        "Each shaded bell is one count j, with the area q(j), and v = 4. Every bell gives the hazard a crest. "
+        "Move a towards 1, or raise D: the bells merge, and the waves go.",
+        (_RATE, _RATIO, _VARIANCE, Slider("life", "life T", 1, 40, 10, 0.5, "cycles")),
+        (
+            Readout("hazard", "hazard at T", _of_law(TwoStageLife.hazard), "1/cycle"),
+            Readout("survival", "share that survives T", _of_law(TwoStageLife.sf)),
+            Readout("mean", "mean life", _of_law(lambda law, _: law.mean()), "cycles"),
+        ),
+        {"unit_mean": _DRAWN[f.unit_mean]},
+    )
+
+
+def _tail_figure() -> Figure:
+    return Figure(
+        "tail",
+        "tail",
+        "Which terms count",
+        "At a long life, the whole density comes from counts that Poisson's law makes all but impossible. "
+        "A sum that stops where the weights become small misses it.",
+        (
+            Slider("life", "life T", 2, 1e5, 1000, 0.1, "cycles", log=True),
+            Slider("ratio", "ratio a", 0.5, 0.8, 0.7, 0.01),
+            _RATE,
+        ),
+        (Readout("survival", "share that survives T", _of_law(TwoStageLife.sf)),),
+        {"unit_mean": _DRAWN[f.unit_mean], "variance": _DRAWN[f.unit_variance]},
+    )
+
+
+def _exercises() -> tuple[Exercise, ...]:
+    lives = {f.preload: 3e5, f.preload_life: 1.2e6, f.test_life: 6e5}
+    first_two = sum(f.weight.at({f.count: count}) for count in (0, 1))
+    half_turn = sp.solve(f.start_phase - f.phase.expr - 1, f.preload)[0]
+    return (
+        Exercise(
+            "Blades have a median life of 1200000 cycles at the service stress and 600000 at the test stress. "
+            "By the linear rule, how many cycles are left at the test stress after 300000 in service?",
+            float(MinerLine(lives[f.preload_life], lives[f.test_life])(lives[f.preload])),
+            ("What share of its life has the blade spent in service?", "The two shares add up to 1."),
+            ("A quarter of the life is spent, so three quarters of N_G are left.", Worked(f.miner_line, lives)),
+            "cycles",
+        ),
+        Exercise(
+            "After what preload has the wave of (6) made its first half turn? Take c below 1.",
+            half_turn,
+            ("The phase is counted in half turns.", "Set N_1/(b + c N_1) to 1."),
+            (
+                "The phase has fallen by 1 when N_1 = b + c N_1. That takes longer than b, since the wave has already "
+                "slowed. With c at 1 or above it never happens.",
+                sp.Eq(f.preload, half_turn),
+            ),
+        ),
+        Exercise(
+            "Suppose that the bells are narrow and a < 1. What share of the parts survives a life that lies in the "
+            "valley between the second bell and the third?",
+            1 - first_two,
+            ("The first bell is j = 0.", "Every part of the first two bells has failed, and no other."),
+            (
+                "The failed parts are those with j = 0 or 1, whose share is q(0) + q(1). The rest survive:",
+                1 - first_two,
+            ),
+        ),
+        Exercise(
+            "Take a = 0.5, v = 4 and Λ = 2. What is the mean life?",
+            float(_law(rate=2).mean()),
+            ("Given j, the mean life is v times 2^j.", "The mean of 2^j under Poisson's law is an exponential series."),
+            (
+                "The likeliest bells stand at 8 and 16 cycles, but the rare high counts pull the mean far above both.",
+                Worked(f.mean_life, {**_DRAWN, f.rate: 2}),
+            ),
+            "cycles",
+        ),
+    )

@@ -1,0 +1,269 @@
+"""r(T) fitted to lives with run-outs, beside the normal, lognormal and Weibull laws.
+
+The likelihood has no maximum: a fine enough row of narrow components comes near every life. What is reported is
+its highest summit that is no such spike, or the normal limit of r(T) where no summit is higher.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from statistics import NormalDist
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...codegen import kernel
+from ...derive.errors import NoSolutionError
+from ...derive.models.two_stage import series
+from ..arrays import Array, Flags, Progress, column, failure_flags, number
+from ..charts import Chart, Plottable
+from ..fitting import Estimate
+from ..life_fits import PARAMETER_NAMES, ChiSquare, LawFit, chi_square, fit_law, log_likelihood_of
+from ..likelihood import aic, refuse_lives_without_scatter
+from .climbing import MOST_RATE, Summit, climb, extent
+from .life import TwoStageLife
+from .life_charts import life_charts
+from .peaks import FEW_WAVES, summits
+from .surface import Sample, Surface, constants
+
+NAMES = tuple(field.name for field in fields(TwoStageLife))
+Status = Literal["reported", "lower", "spike", "not converged"]
+
+_MOST_WAVES = 40
+# Larger samples are searched, and then polished, through this many groups of neighbouring lives.
+_SEARCHED_LIVES, _POLISHED_LIVES = 1500, 50_000
+_SPANNED_SUMMITS = 4
+# A gain in log-likelihood below this is no gain.
+_TIED = 1e-4
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A point at which a climb ended, and what became of it."""
+
+    status: Status
+    log_likelihood: float
+    waves: int
+    rate: float
+    ratio: float
+
+
+@dataclass(frozen=True, eq=False)
+class LifeFit(Plottable):
+    """`optimum` is a "peak", a "bound" of the search where the likelihood still rises, or the "normal limit".
+
+    `estimates` and `mean` have likelihood-ratio intervals that span the optima which the data cannot rule out.
+    """
+
+    lives: Array
+    failed: Flags
+    optimum: Literal["peak", "bound", "normal limit"]
+    distribution: TwoStageLife
+    estimates: Mapping[str, Estimate]
+    mean: Estimate
+    waves: int
+    log_likelihood: float
+    chi_square: ChiSquare
+    compared: Mapping[str, LawFit]
+    candidates: tuple[Candidate, ...]
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def aic(self) -> float:
+        return aic(self.log_likelihood, len(NAMES))
+
+    @property
+    def preferred(self) -> str:
+        """The law with the least AIC."""
+        scores = {**{name: fit.aic for name, fit in self.compared.items()}, "r(T)": self.aic}
+        return min(scores, key=scores.__getitem__)
+
+    def charts(self) -> Sequence[Chart]:
+        others = {name: self.compared[name.lower()].distribution for name in ("lognormal", "Weibull")}
+        return life_charts({"r(T)": self.distribution, **others}, (self.lives, self.failed))
+
+
+def chance_gain(waves: int) -> float:
+    """The gain in log-likelihood that a search among up to `waves` waves finds in one smooth sample of twenty.
+
+    It is the 5 % level of the highest peak of a periodogram, exp(-u)·(1 + 0.8·waves·√u) = 0.05.
+    """
+    gain = 3.0
+    for _ in range(20):
+        gain = math.log(20 * (1 + 0.8 * waves * math.sqrt(gain)))
+    return gain
+
+
+@dataclass(frozen=True)
+class _WaveRule:
+    """Up to `few` waves are taken as they come, and up to `most` if they gain more than chance would."""
+
+    few: int
+    most: int
+
+    @classmethod
+    def of(cls, distinct_failures: int, max_waves: int | None) -> "_WaveRule":
+        most = min(distinct_failures // 3, _MOST_WAVES)
+        if max_waves is None:
+            return cls(min(distinct_failures // 4, FEW_WAVES), most)
+        most = min(most, int(number("max_waves", max_waves, least=1)))
+        return cls(most, most)
+
+    def is_spike(self, waves: int, gain: float) -> bool:
+        return waves > self.few and (waves > self.most or gain < chance_gain(self.most))
+
+
+def fit_life(
+    lives: ArrayLike,
+    failed: ArrayLike | None = None,
+    *,
+    max_waves: int | None = None,
+    confidence: float = 0.95,
+    progress: Progress | None = None,
+) -> LifeFit:
+    """r(T) by maximum likelihood; `failed` is False for a run-out.
+
+    A peak whose components stand apart as waves needs three distinct failures to a wave. Past six waves, or under
+    four failures to each, it must also gain more than chance would. `max_waves` replaces that second rule by a limit.
+    """
+    values = column("lives", lives, positive=True)
+    flags = failure_flags(failed, len(values))
+    refuse_lives_without_scatter(values, flags)
+    if (distinct := len(np.unique(values[flags]))) <= len(NAMES):
+        raise NoSolutionError(
+            f"r(T) has four constants, so it needs five different failure lives or more, and the data have {distinct}"
+        )
+    rule = _WaveRule.of(distinct, max_waves)
+    compared = {name: fit_law(name, values, flags, confidence=confidence) for name in PARAMETER_NAMES}
+    whole = Sample.of(values, flags)
+    sample = whole.condensed(_SEARCHED_LIVES)
+    centre, spread = compared["lognormal"].distribution.values
+    found = summits(sample, centre - math.log(sample.scale), spread, rule.most, progress)
+
+    normal = compared["normal"]
+    smooth = max([sample.height_of(normal.distribution), *(each.height for each in found if each.waves == 1)])
+    spikes = [each for each in found if rule.is_spike(each.waves, each.height - smooth)]
+    sound = [each for each in found if each.converged and each not in spikes]
+    best = _polished(sound[0], sample, whole) if sound else None
+    law = _law(best, sample) if best else None
+    if law is None or (height := log_likelihood_of(law, values, flags)) < normal.log_likelihood + _TIED:
+        best, height = None, normal.log_likelihood
+        law = TwoStageLife(0, 1, normal.distribution.mean(), normal.distribution.var())
+
+    def candidate(summit: Summit) -> Candidate:
+        status: Status = "spike" if summit in spikes else "lower" if summit.converged else "not converged"
+        status = "reported" if best and summit is sound[0] else status
+        rate, ratio, *_ = constants(summit.point, summit.rising, sample.scale)
+        return Candidate(status, summit.height + sample.to_own_unit, summit.waves, rate, ratio)
+
+    drop = NormalDist().inv_cdf((1 + confidence) / 2) ** 2 / 2
+    spans = [
+        _limit_span(compared[name]) for name in ("normal", "lognormal") if compared[name].log_likelihood > height - drop
+    ]
+    level = sound[0].height - drop if sound else math.inf
+    spans += [_span(each, sample, level) for each in sound[:_SPANNED_SUMMITS] if best and each.height > level]
+    estimates = {name: _spanning(getattr(law, name), [span[name] for span in spans]) for name in NAMES}
+    fit = LifeFit(
+        values,
+        flags,
+        "normal limit" if best is None else "bound" if best.bounded else "peak",
+        law,
+        estimates,
+        _spanning(law.mean(), [span["mean"] for span in spans]),
+        best.waves if best else 1,
+        height,
+        chi_square(law, values, flags, parameters=len(NAMES)),
+        compared,
+        tuple(candidate(each) for each in found if each.height > min(level, smooth)),
+    )
+    return replace(fit, warnings=tuple(_warnings(fit, best and sound[0].height - smooth, rule)))
+
+
+def _law(summit: Summit, sample: Sample) -> TwoStageLife:
+    return TwoStageLife(*constants(summit.point, summit.rising, sample.scale))
+
+
+def _polished(summit: Summit, searched: Sample, whole: Sample) -> Summit:
+    if searched is whole:
+        return summit
+    surface = Surface(whole.condensed(_POLISHED_LIVES), summit.rising)
+    return climb(surface, summit.point, smooth=summit.smooth, rounds=1) or summit
+
+
+Span = Mapping[str, tuple[float, float]]
+
+
+def _span(summit: Summit, sample: Sample, level: float) -> Span:
+    """The range of each constant, and of the mean life, where the log-likelihood around a summit reaches `level`."""
+
+    def logarithms(point: Array) -> Array:
+        own = constants(point, summit.rising, sample.scale)
+        with np.errstate(divide="ignore"):
+            return np.r_[np.log(own), kernel(series.log_moment_term)(0, 1, *own)]
+
+    surface = Surface(sample, summit.rising)
+    with np.errstate(over="ignore"):
+        span = {
+            name: tuple(np.exp(extent(surface, summit, lambda point, at=place: logarithms(point)[at], level)).tolist())
+            for place, name in enumerate((*NAMES, "mean"))
+        }
+    if span["rate"][1] < 0.99 * MOST_RATE:
+        return span
+    return {**span, **_endless_rate(span["rate"][0], span["ratio"])}
+
+
+def _endless_rate(least: float, ratios: tuple[float, float]) -> Span:
+    """As the rate grows without bound, the ratio tends to 1 from either side, and v and D to anything."""
+    ends = ((least, math.inf), (min(ratios[0], 1), max(ratios[1], 1)), (0, math.inf), (0, math.inf))
+    return dict(zip(NAMES, ends, strict=True))
+
+
+def _limit_span(fit: LawFit) -> Span:
+    mean = {"mean": (fit.mean.low, fit.mean.high)}
+    if fit.distribution.name == "lognormal":
+        return {**_endless_rate(math.inf, (1, 1)), **mean}
+    # Any rate gives the normal law with the ratio 1, and any ratio with the rate 0.
+    return {**dict.fromkeys(NAMES, (0, math.inf)), **mean}
+
+
+def _spanning(value: float, ranges: Sequence[tuple[float, float]]) -> Estimate:
+    ends = [value, *(end for pair in ranges for end in pair)]
+    return Estimate(value, float(min(ends)), float(max(ends)))
+
+
+def _warnings(fit: LifeFit, gain: float | None, rule: _WaveRule) -> list[str]:
+    warnings = []
+    if fit.optimum == "normal limit":
+        warnings.append("No r(T) fits better than its normal limit, which is reported.")
+    elif fit.optimum == "bound":
+        warnings.append(
+            "The likelihood has no peak here: it still rises, towards a limiting law or towards spikes, and the fit "
+            "lies on a bound of the search. Its curve is usable; its constants mean little."
+        )
+    elif fit.estimates["rate"].high == math.inf:
+        warnings.append(
+            "A limit of r(T), such as the normal or lognormal law, fits about as well: the data fix the curve, "
+            "but not its constants."
+        )
+    if fit.distribution.ratio > 1:
+        warnings.append(
+            "The fitted ratio is above 1: each complex shortens life, where the paper has it lengthen life."
+        )
+    if gain is not None and fit.waves > 1 and gain < chance_gain(rule.most):
+        warnings.append(
+            f"The {fit.waves} waves may be chance: they gain {gain:.2f} in log-likelihood on the best smooth r(T), and "
+            f"this search gains about {chance_gain(rule.most):.1f} in one smooth sample of twenty. "
+            "AIC and chi-square do not allow for the search; max_waves = 1 gives the smooth fit."
+        )
+    higher = {each.status: each for each in fit.candidates[::-1] if each.log_likelihood > fit.log_likelihood + 0.05}
+    if spike := higher.get("spike"):
+        warnings.append(
+            f"Spikes were set aside: the highest, with {spike.waves} narrow waves, reaches a log-likelihood of "
+            f"{spike.log_likelihood:.2f}. Some fine row of waves fits any sample."
+        )
+    if lost := higher.get("not converged"):
+        warnings.append(f"A climb that did not converge reached a log-likelihood of {lost.log_likelihood:.2f}.")
+    if (failures := int(fit.failed.sum())) < 30:
+        warnings.append(f"{failures} failures are few for four constants: AIC and the intervals are rough.")
+    return warnings

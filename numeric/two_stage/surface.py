@@ -1,0 +1,171 @@
+"""The likelihood of r(T) with its slopes.
+
+A point is (ln Λ, ln |ln a|, ln m, ln w): m is the mean of the component j = Λ, in units of the sample's scale, and
+w is that component's deviation over m. These stay of order 1 where v and D do not. `rising` says whether a < 1.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...codegen import kernel
+from ...derive.models.two_stage import formulas as f
+from ...derive.models.two_stage import series
+from ..arrays import Array, Flags
+from ..life_fits import FittedLaw
+
+# Components merge into one hump where their deviation is at least this share of their spacing.
+MERGING = 0.7
+# Rows times terms held in memory at once.
+_BLOCK = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Distinct lives over `scale`, each with how many parts it stands for."""
+
+    scale: float
+    failures: Array
+    failure_counts: Array
+    runouts: Array
+    runout_counts: Array
+
+    @classmethod
+    def of(cls, lives: Array, failed: Flags) -> "Sample":
+        scale = float(np.median(lives[failed]))
+        parts = (np.unique(lives[rows] / scale, return_counts=True) for rows in (failed, ~failed))
+        return cls(scale, *(each.astype(float) for part in parts for each in part))
+
+    @cached_property
+    def counts(self) -> Array:
+        return np.r_[self.failure_counts, self.runout_counts]
+
+    @property
+    def to_own_unit(self) -> float:
+        """What a log-likelihood gains when the lives are no longer counted in units of `scale`."""
+        return -float(self.failure_counts.sum()) * math.log(self.scale)
+
+    def height_of(self, law: FittedLaw) -> float:
+        """The log-likelihood, in units of `scale`, of a law of the lives in their own unit."""
+        rows = np.r_[law.logpdf(self.failures * self.scale), law.logsf(self.runouts * self.scale)]
+        return float(self.counts @ rows) - self.to_own_unit
+
+    def condensed(self, most: int) -> "Sample":
+        """About `most` failures and as many run-outs that stand for the rest; itself if it has no more."""
+        if max(len(self.failures), len(self.runouts)) <= most:
+            return self
+        failures, runouts = (self.failures, self.failure_counts), (self.runouts, self.runout_counts)
+        return Sample(self.scale, *_condensed(*failures, most), *_condensed(*runouts, most))
+
+
+def _condensed(lives: Array, counts: Array, most: int) -> tuple[Array, Array]:
+    if len(lives) <= most:
+        return lives, counts
+    # Groups are smallest in the tails, where single lives weigh most.
+    edges = np.unique(np.round(len(lives) * np.sin(np.linspace(0, np.pi / 2, most + 1)) ** 2).astype(int))
+    return lives[(edges[:-1] + edges[1:]) // 2], np.add.reduceat(counts, edges[:-1])
+
+
+def constants(point: Array, rising: bool, scale: float) -> tuple[float, float, float, float]:
+    """Λ, a, v and D at a point."""
+    rate, spacing, centre, width = np.exp(point)
+    ratio = math.exp(-spacing if rising else spacing)
+    stretch = kernel(f.stretching)(rate, ratio)
+    with np.errstate(all="ignore"):
+        return float(rate), ratio, float(centre * scale / stretch), float((width * centre * scale) ** 2 / stretch)
+
+
+class _Components:
+    """The components that carry all but e^-40 of the weight at a point."""
+
+    def __init__(self, point: Array, rising: bool) -> None:
+        self.rate, spacing, centre, width = np.exp(point)
+        self.step = spacing if rising else -spacing
+        self.ratio, self.variance = math.exp(-self.step), (width * centre) ** 2
+        reach = 9 * math.sqrt(self.rate)
+        stride = 1
+        if self.rate > reach:
+            # Where many neighbours overlap, every few of them sum to the same, as in the trapezoid rule.
+            stride = max(int(min(reach / 18, width * math.exp(-spacing * reach / 2) / spacing / 2)), 1)
+        counts = np.arange(max(math.floor(self.rate - reach), 0), self.rate + reach + 12, stride, dtype=float)
+        self.offsets = counts - self.rate
+        self.log_weights = kernel(series.log_weight)(counts, self.rate) + math.log(stride)
+        stretch = kernel(f.stretching)(self.offsets, self.ratio)
+        self.means, self.deviations = centre * stretch, np.sqrt(self.variance * stretch)
+
+    def log_terms(self, lives: Array, failed: bool) -> tuple[Array, Array]:
+        """For each life and component, its score and the logarithm of its term in the density or the survival."""
+        scores = (lives[:, None] - self.means) / self.deviations
+        if failed:
+            return scores, self.log_weights + self._log_density(scores)
+        return scores, self.log_weights + kernel(series.log_survival)(scores)
+
+    def _log_density(self, scores: Array) -> Array:
+        return kernel(series.log_density)(scores, self.offsets, self.ratio, self.variance)
+
+    def rows(self, lives: Array, failed: bool, slopes: bool) -> Array:
+        scores, terms = self.log_terms(lives, failed)
+        top = terms.max(axis=1, keepdims=True)
+        # Exponentials that underflow are slow, and add nothing.
+        shares = np.exp(np.maximum(terms - top, -200))
+        total = shares.sum(axis=1, keepdims=True)
+        values = top + np.log(total)
+        if not slopes:
+            return values
+        shares /= total
+        # How fast a term falls as its score grows.
+        fall = scores
+        if not failed:
+            fall = np.exp(kernel(series.log_hazard)(scores, 0.0, 1.0, 1.0))
+        by_mean = shares * fall * (self.means / self.deviations)
+        by_deviation = shares * (fall * scores - failed)
+        by_stretch = by_mean + by_deviation / 2
+        by_width = by_deviation.sum(axis=1)
+        by_rate = shares @ self.offsets - self.step * self.rate * by_stretch.sum(axis=1)
+        by_spacing = by_stretch @ (self.step * self.offsets)
+        return np.column_stack([values, by_rate, by_spacing, by_mean.sum(axis=1) + by_width, by_width])
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """The log-likelihood of a sample, in units of its scale, on one side of a = 1."""
+
+    sample: Sample
+    rising: bool
+
+    def _blocks(self, lives: Array, components: _Components) -> list[Array]:
+        rows = max(_BLOCK // len(components.offsets), 1)
+        return [lives[start : start + rows] for start in range(0, len(lives), rows)]
+
+    def rows(self, point: Array, slopes: bool) -> Array:
+        """A row for each failure and then each run-out: its log-likelihood, and with `slopes` its derivatives."""
+        with np.errstate(all="ignore"):
+            components = _Components(point, self.rising)
+            kinds = ((self.sample.failures, True), (self.sample.runouts, False))
+            return np.vstack(
+                [
+                    components.rows(block, failed, slopes)
+                    for lives, failed in kinds
+                    for block in self._blocks(lives, components)
+                ]
+            )
+
+    def height(self, point: Array) -> float:
+        value = float(self.sample.counts @ self.rows(point, False)[:, 0])
+        return value if math.isfinite(value) else -math.inf
+
+    def height_and_slopes(self, point: Array) -> Array:
+        return self.sample.counts @ self.rows(point, True)
+
+    def waves(self, point: Array) -> int:
+        """How many components hold the failures, where neighbours stand apart; 1 where they merge into one hump."""
+        if point[3] - point[1] > math.log(MERGING) - 1e-6:
+            return 1
+        with np.errstate(all="ignore"):
+            components = _Components(point, self.rising)
+            blocks = self._blocks(self.sample.failures, components)
+            return len(
+                np.unique(np.concatenate([components.log_terms(each, True)[1].argmax(axis=1) for each in blocks]))
+            )
