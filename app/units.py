@@ -49,6 +49,18 @@ _SPELLINGS = {
     "percent": "% percent pct",
     "rpm": "rpm об/мин",
 }
+# Loading pint takes longer than most runs, so the usual units are told apart without it.
+_KINDS = {
+    unit: kind
+    for kind in (
+        "MPa kPa GPa Pa bar mbar atm mmHg ksi psi",
+        "hour kilohour minute second day year",
+        "cycle kilocycle megacycle reversal",
+        "degC degF kelvin degR delta_degC",
+    )
+    for unit in kind.split()
+}
+_THOUSANDS = {("kilocycle", "cycle"): 1e3, ("megacycle", "cycle"): 1e6}
 _KNOWN = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _MULTIPLIERS = {
     **dict.fromkeys(("thousand", "thousands", "тыс", "тысяч", "тысячи"), 1e3),
@@ -104,8 +116,12 @@ def converter(unit: str, target: str) -> Callable[[Any], Any]:
     """The function that takes numbers in `unit` to `target`; an error if they measure different things."""
     factor, bare = split_scale(unit)
     source, wanted = (usual_unit(name) or _compound(name) for name in (bare or target, target))
-    if source == wanted:
-        return lambda values: values * factor
+    if source == wanted or (source, wanted) in _THOUSANDS:
+        return lambda values: values * (factor * _THOUSANDS.get((source, wanted), 1))
+    expected = f"be converted to {target}" if target else "stand for a pure number"
+    wrong_dimension = InputError(f"the unit {unit!r} has the wrong dimension: it cannot {expected}")
+    if source in _KINDS and wanted in _KINDS and _KINDS[source] != _KINDS[wanted]:
+        raise wrong_dimension
     import pint
 
     registry = _registry()
@@ -115,8 +131,7 @@ def converter(unit: str, target: str) -> Callable[[Any], Any]:
     try:
         registry.Quantity(1.0, source).to(wanted)
     except pint.DimensionalityError:
-        expected = f"be converted to {target}" if target else "stand for a pure number"
-        raise InputError(f"the unit {unit!r} has the wrong dimension: it cannot {expected}") from None
+        raise wrong_dimension from None
     except (pint.PintError, ValueError):
         raise InputError(f"unknown unit {unit!r}") from None
     return lambda values: registry.Quantity(values * factor, source).to(wanted).magnitude

@@ -100,6 +100,13 @@ class Variable(sp.Symbol):
     def _latex(self, printer: Any) -> str:
         return self.tex or printer._print_Symbol(self)
 
+    def _as_symbol(self, printer: Any) -> str:
+        return printer._print_Symbol(self)
+
+    # SymPy's code printers go by a class's name, and would take this one for sympy.codegen's own Variable.
+    _pythoncode = _numpycode = _scipycode = _mpmathcode = _lambdacode = _numexprcode = _as_symbol
+    _ccode = _cxxcode = _fcode = _javascript = _julia = _octave = _rust_code = _rcode = _as_symbol
+
 
 def domain_of(symbol: sp.Symbol) -> Domain:
     """A variable's declared domain, or the one that a plain symbol's assumptions give. Plain symbols are real."""

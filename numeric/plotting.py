@@ -25,7 +25,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "marker": {"linestyle": "", "marker": "D", "markersize": 7, "markeredgecolor": "white", "zorder": 5},
 }
 _SETTINGS: dict[Any, Any] = {
-    "font.size": 9.5,
+    "font.size": 10,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "svg.fonttype": "none",
@@ -33,7 +33,7 @@ _SETTINGS: dict[Any, Any] = {
     # Labels may hold a user's text.
     "text.parse_math": False,
 }
-_SIZE = (5.8, 4.0)
+_SIZE = (5.2, 3.8)
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 

@@ -51,13 +51,25 @@ def chart_picture(chart: Chart) -> Markup:
 def _mathml(latex: str, display: bool) -> str:
     from latex2mathml.converter import convert
 
-    markup = convert(latex).replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
+    markup = convert(_with_plain_brackets(latex), display="block" if display else "inline")
+    markup = markup.replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
     # MathML Core sets a letter upright only if it is marked so, and spaces a function's name only as an operator.
     markup = re.sub(r"<mi>(&#x0039[1-9A-F];|&#x003A[0-9];)</mi>", r'<mi mathvariant="normal">\1</mi>', markup)
     markup = re.sub(r"<m[io]>(exp|ln|lg|log|sin|cos|tan|min|max|erfc?)</m[io]>", _FUNCTION, markup)
-    return markup.replace('display="inline"', 'displaystyle="true"' if display else "")
+    markup = re.sub(r"(&#x00028;</mo>)<mo>&#x02212;", r'\1<mo lspace="0" rspace="0">&#x02212;', markup)
+    # The pieces of a displayed formula run on in one line, where they fit.
+    return markup.replace('display="block"', 'displaystyle="true"').replace(' display="inline"', "")
 
 
+def _with_plain_brackets(latex: str) -> str:
+    """Browsers set stretching brackets wide, so only those around something tall stay so."""
+    count = 1
+    while count:
+        latex, count = _LOW_BRACKETS.subn(r"{(\1)}", latex)
+    return latex
+
+
+_LOW_BRACKETS = re.compile(r"\\left\(((?:(?!\\(?:left|right|frac|sqrt|sum|prod|int|binom|begin)).)*)\\right\)")
 _FUNCTION = r'<mo lspace="0.17em" rspace="0">\1</mo>'
 
 

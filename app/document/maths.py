@@ -77,8 +77,7 @@ def worked_math(worked: Worked) -> Math:
 
 
 def unit_latex(unit: str) -> str:
-    plain = (
-        unit.replace(" ", "*").replace("degC", "°C").replace("%", r"\%").replace("°", r"{}^{\circ}").replace("*", r"\,")
-    )
-    raised = re.sub(r"\^(\([^)]*\)|-?[\w.]+)", lambda power: f"^{{{power[1].strip('()')}}}", plain)
-    return rf"\mathrm{{{raised}}}"
+    parts = re.split(r"\^(\([^)]*\)|-?[\w.]+)", unit.replace("degC", "°C").replace("*", " "))
+    names = (rf"\text{{{name}}}".replace("%", r"\%").replace("°", r"}{}^{\circ}\text{") for name in parts[::2])
+    powers = (*(f"^{{{power.strip('()')}}}" for power in parts[1::2]), "")
+    return "".join(name + power for name, power in zip(names, powers, strict=True)).replace(r"\text{}", "")

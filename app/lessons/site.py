@@ -101,7 +101,7 @@ def _solver_script(model: Model) -> str:
     from ...codegen.solvers import generate
 
     program = model.program()
-    return generate(program, "javascript")[f"{program.name}.js"]
+    return generate(program, "javascript", tested=False)[f"{program.name}.js"]
 
 
 def _derivation(derivation: Derivation, review: PaperReview, lesson: Lesson) -> list[Block]:

@@ -48,6 +48,9 @@ def step_blocks(step: Step, place: int, review: PaperReview, *, folded: bool = F
         check = review.checks[step.claim]
         blocks.append(Badge(check.verdict, Prose(step.claim.label)))
         if folded and step.formula:
+            # Some claims simplify to x = x as they are built.
+            if all(link.left == link.right for link in step.claim.relations):
+                return blocks
             blocks.append(Group("test", [math_of(step.claim), Paragraph(check.reason, "note")], "What was checked"))
     return blocks
 

@@ -9,7 +9,7 @@ from typing import Any
 from ...derive.checker import check_all
 from ...derive.claims import Claim
 from ...derive.errors import InputError, did_you_mean
-from ...derive.text import DerivationFile, Scope, declare, parse_claim
+from ...derive.text import DerivationFile, Scope, declare, file_of_claim
 from ...derive.verdicts import Check
 from ...numeric.arrays import Progress, number
 from ..context import no_progress
@@ -77,7 +77,7 @@ class Verification(Presentable):
 
     @property
     def data(self) -> dict[str, Any]:
-        parts: dict[str, list[Any]] = {"claims": [], "published": [], "findings": [], "skipped": []}
+        parts: dict[str, list[Any]] = {key: [] for key in ("claims", "published", "findings", "definitions", "skipped")}
         for review in self.reviews:
             for part, entries in review.data().items():
                 parts[part] += entries
@@ -135,8 +135,9 @@ def _target(name: str | Path, scope: Scope) -> Model | tuple[Source, DerivationF
         raise InputError(f"{name!r} is neither a model nor a file. {did_you_mean(name, MODELS)}")
     source = read_source(name)
     file = read_derivation(source, scope)
-    if not file.claims and not file.skipped:
-        raise InputError(f"{source.name} holds nothing to check: no [[claim]] and no displayed equation")
+    if not (file.claims or file.skipped or file.defined):
+        hint = "; `symlife codegen` takes what it defines" * bool(file.formulas or file.systems or file.odes)
+        raise InputError(f"{source.name} holds nothing to check: no [[claim]] and no displayed equation{hint}")
     return source, file
 
 
@@ -160,5 +161,5 @@ def verify(
 
 def verify_claim(text: str, assume: Iterable[str] = (), time_limit: float | None = None) -> Verification:
     scope, options = _scope(assume, time_limit)
-    file = DerivationFile("", scope, (parse_claim(text, scope, "claim"),))
+    file = file_of_claim(text, scope)
     return Verification([_review_derivation(None, file, no_progress, time_limit)], ["check", text, *options])

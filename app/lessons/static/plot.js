@@ -131,13 +131,15 @@ const Plot = (() => {
 
   function drawPanel(parent, panel) {
     write(html(parent, "h4"), panel.title ?? "");
-    const width = parent.clientWidth;
+    const width = Math.max(parent.clientWidth, 200);
     const height = Math.round(Math.max(220, Math.min(320, 0.7 * width)));
     const svg = element(parent, "svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": panel.title ?? panel.y.label });
     const guides = panel.guides ?? [];
     const grounded = panel.series.some((series) => ["area", "bars"].includes(series.style)) ? [0] : [];
     const xSpan = span(panel.x, [...panel.series, ...guides].flatMap((each) => list(each.x)), 0);
-    const ySpan = span(panel.y, [...panel.series, ...guides].flatMap((each) => [...list(each.y), ...list(each.upper)]).concat(grounded), 0.05);
+    // Upright guides carry their labels at the top, so the curves leave room there.
+    const headroom = guides.some((guide) => guide.x !== undefined) ? 0.14 : 0.05;
+    const ySpan = span(panel.y, [...panel.series, ...guides].flatMap((each) => [...list(each.y), ...list(each.upper)]).concat(grounded), headroom);
     const yTicks = ticks(ySpan, panel.y.log, 6);
     const left = 28 + 6.8 * Math.max(2, ...yTicks.map(([, text]) => text.length));
     const [right, top, bottom] = [width - 20, 10, height - 40];

@@ -72,6 +72,7 @@ def damage() -> Derivation:
         Step(
             "The chance that incubation goes on has its own form, which keeps its digits in the far tail.",
             identity("the sum is past the threshold or short of it", f.sum_passed.expr + f.sum_not_passed.expr, 1),
+            f.sum_not_passed,
         ),
         Step(
             "Once incubation is over, material comes away fastest where incubation was shortest.",
@@ -133,6 +134,7 @@ def chain() -> Derivation:
         Step(
             "For long chains the same chance is computed through its logarithm.",
             identity("the logarithmic form", sp.exp(f.log_state_probability.expr), binomial.expr, assume=[v <= i]),
+            f.log_state_probability,
         ),
         Step(
             "To draw one history, take a random number N at each step, and move up if it exceeds the chance to stay.",
@@ -151,6 +153,7 @@ def incubation() -> Derivation:
     q, count, dt = f.advance, f.last_state, f.time_step
     given_state = {f.last_state_mean: count, f.last_state_variance: 0}
     mean, variance = f.mean_life.at(given_state), f.sd_life.at(given_state) ** 2
+    position = Variable("v", f.state.meaning, "1", REAL)
     each = transition_matrix(4, sudden=0)
     from_matrix = step_moments(transition_matrix(4, q, 0))
     # A quadratic has the same mean over every law with a given mean and variance, so two points serve for all.
@@ -171,11 +174,12 @@ def incubation() -> Derivation:
         ),
         Step(
             "States only rise, and w_v rises with the state, so R can only rise with time.",
-            inequality("w rises with the state", sp.Derivative(f.passed.expr, f.damage_step), ">", 0),
+            monotonic("w rises with the state", f.passed.at({f.state: position}), position, "increasing"),
         ),
         Step(
             "Weighting by the complement gives the chance that incubation goes on.",
             identity("the threshold is passed or ahead", f.passed.expr + f.not_passed.expr, 1),
+            f.not_passed,
         ),
         Step(
             "Strike out the final states from the matrix, and call the rest Q. The mean numbers of steps to the end "
