@@ -2,21 +2,23 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, cast
+from itertools import product
+from typing import Any, NamedTuple
 
 import sympy as sp
 
 from ..claims import Claim, Operator, Relation
 from ..text.arranging import as_written
 from ..text.grammar import Chain
+from ..text.library import ROW
 from ..text.reading import claim_of
-from ..text.scope import Definition
-from ..text.tree import evaluate
+from ..text.scope import Definition, Resolver
+from ..text.tree import evaluate, is_divisor
 from ..text.writing import to_text
 from ..text.written import WrittenClaim
 from .places import Path, part_at, with_part
 
-_CONTEXT_LENGTH = 36
+_CONTEXT_LENGTH = 26
 
 
 @dataclass(frozen=True)
@@ -29,27 +31,35 @@ class Piece:
     definition: Definition | None = None
 
 
+class Change(NamedTuple):
+    """`new` goes at `path` in the piece of this index."""
+
+    piece: int
+    path: Path
+    new: Any
+
+
 @dataclass(frozen=True)
 class Edit:
-    """Puts `new` at each spot, which is a piece's index and a path in it; or makes `new` the sign of one `link`."""
+    """Some changes to the pieces, or another `sign` for the broken link. A `slow` one needs a new integral or sum."""
 
     cost: float
     kind: str
-    new: Any
-    spots: tuple[tuple[int, Path], ...] = ()
+    changes: tuple[Change, ...] = ()
     half_digit: sp.Rational | None = None
-    link: int | None = None
+    sign: Operator | None = None
+    slow: bool = False
 
     def clashes(self, other: "Edit") -> bool:
-        nested = (i == j and a[: len(b)] == b[: len(a)] for i, a in self.spots for j, b in other.spots)
-        return any(nested) or (self.link is not None and self.link == other.link)
+        pairs = product(self.changes, other.changes)
+        return any(a.piece == b.piece and a.path[: len(b.path)] == b.path[: len(a.path)] for a, b in pairs)
 
 
 class Draft:
-    """The pieces of a claim, and for each link the indices of its two sides."""
+    """The pieces of a claim, and for each link the indices of its two sides. `broken` counts links from 0."""
 
-    def __init__(self, claim: Claim) -> None:
-        self.claim = as_written(claim)
+    def __init__(self, claim: Claim, broken: int) -> None:
+        self.claim, self.broken = as_written(claim), broken
         self.links: list[tuple[int, int]] = []
         sides: list[Piece] = []
         for link in self.claim.as_read:
@@ -70,26 +80,38 @@ class Draft:
             )
             for found in self.claim.definitions
         ]
+        self._resolve = Resolver(self.claim.scope)
+        self._literal = self.claim.chain and not rounded and self._link(self.pieces) == self.claim.relations[broken]
+
+    def _link(self, pieces: Sequence[Piece]) -> Relation:
+        left, right = (self._resolve(pieces[index].tree) for index in self.links[self.broken])
+        return Relation(left, self.claim.relations[self.broken].op, right)
+
+    def link_after(self, edits: Sequence[Edit]) -> Relation:
+        """The broken link of `claim_after`. Most edits leave all but one path as it was, and so cost little here."""
+        on_sides = all(edit.changes and max(each.piece for each in edit.changes) < len(self.sides) for edit in edits)
+        if self._literal and on_sides:
+            return self._link(self.edited(edits))
+        return self.claim_after(edits).relations[self.broken]
 
     def edited(self, edits: Iterable[Edit]) -> list[Piece]:
         pieces = list(self.pieces)
         for edit in edits:
-            for index, path in edit.spots:
-                tree = with_part(pieces[index].tree, path, edit.new)
+            for index, path, new in edit.changes:
+                tree = with_part(pieces[index].tree, path, new)
                 pieces[index] = replace(pieces[index], tree=tree, half_digit=edit.half_digit)
         return pieces
 
     def claim_after(self, edits: Sequence[Edit]) -> WrittenClaim:
         """Raises InputError where the edits make no sense."""
         claim, pieces = self.claim, self.edited(edits)
-        signs = [link.op for link in claim.relations]
+        signs: list[Operator] = [link.op for link in claim.relations]
         for edit in edits:
-            if edit.link is not None:
-                signs[edit.link] = edit.new
+            signs[self.broken] = edit.sign or signs[self.broken]
         if claim.chain is None:
             links = zip(self.links, signs, claim.relations, strict=True)
             relations = tuple(
-                Relation(pieces[i].tree, cast(Operator, sign), pieces[j].tree, pieces[j].half_digit or old.tolerance)
+                Relation(pieces[i].tree, sign, pieces[j].tree, pieces[j].half_digit or old.tolerance)
                 for (i, j), sign, old in links
             )
             return replace(claim, relations=relations)
@@ -107,15 +129,15 @@ class Draft:
         return claim_of(Chain(sides, operators), claim.source, scope, claim.label)
 
     def describe(self, edit: Edit) -> str:
-        if edit.link is not None:
-            return f"{edit.kind}: {self.claim.relations[edit.link].op} → {edit.new}"
-        index, path = edit.spots[0]
+        if edit.sign:
+            return f"{edit.kind}: {self.claim.relations[self.broken].op} → {edit.sign}"
+        index, path, _ = edit.changes[0]
         old, new = self.pieces[index].tree, self.edited([edit])[index].tree
         # The longest stretch round the edit that is still short enough to take in at a glance.
-        around = [path[:length] for length in range(len(path) + 1) if len(edit.spots) == 1 or length == len(path)]
-        texts = [(_text(part_at(old, steps)), _text(part_at(new, steps))) for steps in around]
-        before, after = next((pair for pair in texts if 0 < len(pair[0]) <= _CONTEXT_LENGTH), texts[-1])
-        place = self.pieces[index].name if len(edit.spots) == 1 else f"in {len(edit.spots)} places"
+        around = [path[:length] for length in range(len(path) + 1) if len(edit.changes) == 1 or length == len(path)]
+        steps = next((steps for steps in around if _is_brief(part_at(old, steps))), path)
+        before, after = (to_text(part_at(tree, steps), written=True) for tree in (old, new))
+        place = self.pieces[index].name if len(edit.changes) == 1 else f"in {len(edit.changes)} places"
         return f"{edit.kind} {place}: {before} → {after}"
 
 
@@ -123,6 +145,11 @@ def _printed(tree: sp.Expr, half_digit: sp.Rational | None) -> Piece:
     return Piece(tree if half_digit is None else evaluate(tree), "", half_digit)
 
 
-def _text(tree: Any) -> str:
-    whole = isinstance(tree, sp.Expr) and not getattr(tree.func, "__name__", "").startswith("<row")
-    return to_text(tree, written=True) if whole else ""
+def _is_brief(tree: Any) -> bool:
+    whole = (
+        isinstance(tree, sp.Expr)
+        and not isinstance(tree, sp.MatrixBase)
+        and tree.func is not ROW
+        and not is_divisor(tree)
+    )
+    return whole and len(to_text(tree, written=True)) <= _CONTEXT_LENGTH

@@ -1,31 +1,33 @@
 """Every single edit worth trying on a refuted claim, the most plausible first."""
 
+import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from decimal import Decimal, InvalidOperation
 from fractions import Fraction
-from itertools import islice
+from itertools import islice, product
 
 import sympy as sp
 
-from ..claims import half_last_digit
+from ..claims import Operator, half_last_digit
+from ..errors import InputError
 from ..symbols import by_name
 from ..text.arranging import arrange
 from ..text.library import MATRIX
 from ..text.printing import decimal_text
 from ..text.scope import Definition
-from ..text.tree import BINDERS, is_divisor, negated, node, reciprocal, walk
-from ..verdicts import Check
+from ..text.tree import BINDERS, evaluate, is_divisor, negate, negated, node, reciprocal, walk
+from ..verdicts import Counterexample
 from .digits import figures, retyped, value_of
-from .drafts import Draft, Edit, Piece
-from .places import Place, places
+from .drafts import Change, Draft, Edit, Piece
+from .places import Place, part_at, places
 from .slips import Slip, Stock, slips, times
 
 _MAX_EDITS = 20_000
 _MAX_FACTORS = 16
 _MAX_FACTOR_SIZE = 9
-_OTHER_SIGNS = {
+_OTHER_SIGNS: dict[str, tuple[tuple[float, Operator], ...]] = {
     "<": ((0.9, "<="), (0.95, ">"), (1.4, ">=")),
     ">": ((0.9, ">="), (0.95, "<"), (1.4, "<=")),
     "<=": ((0.95, ">="),),
@@ -33,35 +35,40 @@ _OTHER_SIGNS = {
 }
 
 
-def single_edits(draft: Draft, check: Check, trusted: Collection[Definition]) -> list[Edit]:
+def single_edits(draft: Draft, example: Counterexample | None, trusted: Collection[Definition]) -> list[Edit]:
     """`trusted` are definitions on which other claims have verified, and which are so less likely to be wrong."""
-    stock, broken = _stock(draft), (check.link or 1) - 1
-    edits = [*_other_signs(draft, broken), *_fitted(draft, check, broken)]
+    stock, (left, right) = _stock(draft), draft.links[draft.broken]
+    edits = [*_other_signs(draft), *_fitted(draft, example)]
+    slow = any(isinstance(part, BINDERS) for piece in draft.pieces for part in walk(piece.tree))
     alike: dict[tuple[object, ...], list[Edit]] = defaultdict(list)
-    for index, piece in enumerate(draft.pieces):
-        if index < draft.links[broken][0] - 1 and len(draft.links) > 2:
-            continue
+    for index, piece in [*enumerate(draft.pieces)][left:]:
         # A left side more often states the problem, and a right side the result.
-        doubt = 0.2 + (piece.definition in trusted) if piece.definition else 0.3 * (index < draft.links[broken][1])
+        doubt = 0.2 + (piece.definition in trusted) if piece.definition else 0.3 * (index < right)
         for old, edit in islice(_piece_edits(index, piece, stock), max(_MAX_EDITS - len(edits), 0)):
-            edits.append(replace(edit, cost=edit.cost + doubt))
-            alike[old, edit.new, edit.kind].append(edits[-1])
-    for (old, *_), group in alike.items():
-        edits += _repeated(old, group, draft.links[broken][1])
+            edit = replace(edit, cost=edit.cost + doubt, slow=edit.slow or (slow and piece.definition is not None))
+            new = edit.changes[0].new
+            alike[(abs(old), new / old) if _is_long(old) and new.is_Rational else (old, new)].append(edit)
+            edits += [edit] * (index <= right or piece.definition is not None)
+    for (old, _), group in alike.items():
+        edits += _repeated(old, group, right)
     return sorted(edits, key=lambda edit: edit.cost)
 
 
 def _piece_edits(index: int, piece: Piece, stock: Stock) -> Iterator[tuple[sp.Basic, Edit]]:
     if piece.half_digit is not None:
         for cost, kind, text in _of_printed(piece):
-            yield piece.tree, Edit(cost, kind, value_of(text), ((index, ()),), half_last_digit(text))
+            yield piece.tree, Edit(cost, kind, (Change(index, (), value_of(text)),), half_last_digit(text))
         return
     own = tuple(map(sp.Symbol, piece.definition.parameters)) if piece.definition else ()
     for place in places(Place(piece.tree, bound=own)):
         cheapest: dict[sp.Basic, Slip] = {}
         for slip in sorted(slips(place, stock), key=lambda slip: slip[0]):
             cheapest.setdefault(slip[2], slip)
-        yield from ((place.tree, Edit(*slip, ((index, place.path),))) for slip in cheapest.values())
+        slow = any(
+            isinstance(part_at(piece.tree, place.path[:n]), (*BINDERS, sp.Limit)) for n in range(len(place.path))
+        )
+        for cost, kind, new in cheapest.values():
+            yield place.tree, Edit(cost, kind, (Change(index, place.path, new),), slow=slow)
 
 
 def _of_printed(piece: Piece) -> Iterator[Slip]:
@@ -73,56 +80,52 @@ def _of_printed(piece: Piece) -> Iterator[Slip]:
             yield cost, "a digit", sign + other
 
 
+def _is_long(tree: object) -> bool:
+    return isinstance(tree, sp.Rational) and len(decimal_text(abs(tree)) or "") > 2
+
+
 def _repeated(old: object, group: list[Edit], broken_side: int) -> Iterator[Edit]:
     """A slip that is made once and then copied: everywhere, or from the broken link on."""
-    long_number = isinstance(old, sp.Rational) and len(decimal_text(abs(old)) or "") > 2
-    for chosen in {len(some): some for some in (group, [e for e in group if e.spots[0][0] >= broken_side])}.values():
-        if len(chosen) > 1 and (long_number or not isinstance(old, sp.Symbol) or len(chosen) < len(group)):
-            cost = min(edit.cost for edit in chosen) + (0 if long_number else 0.7)
-            yield replace(chosen[0], cost=cost, spots=tuple(edit.spots[0] for edit in chosen))
+    later = [edit for edit in group if edit.changes[0].piece >= broken_side]
+    for chosen in [group, later] if len(later) < len(group) else [group]:
+        if len(chosen) > 1 and (chosen is later or not isinstance(old, sp.Symbol)):
+            cost = min(edit.cost for edit in chosen) + (-0.1 if _is_long(old) else 0.7)
+            changes = tuple(edit.changes[0] for edit in chosen)
+            yield replace(chosen[0], cost=cost, changes=changes, slow=any(edit.slow for edit in chosen))
 
 
-def _other_signs(draft: Draft, broken: int) -> Iterator[Edit]:
-    sign, chain = draft.claim.relations[broken].op, draft.claim.chain
-    yield from (Edit(cost, "the relation", other, link=broken) for cost, other in _OTHER_SIGNS.get(sign, ()))
-    link = draft.claim.relations[broken]
-    sides = (link.left, link.right) if chain and sign == "=" else ()
-    if any(map(_is_decimal, (part for side in sides for part in walk(side)))):
-        yield Edit(0.9, "a rounded value", "~=", link=broken)
+def _other_signs(draft: Draft) -> Iterator[Edit]:
+    link = draft.claim.relations[draft.broken]
+    yield from (Edit(cost, "the relation", sign=other) for cost, other in _OTHER_SIGNS.get(link.op, ()))
+    numbers = (part for side in (link.left, link.right) for part in walk(side) if isinstance(part, sp.Rational))
+    if draft.claim.chain and link.op == "=" and any(number.q > 1 and number is not sp.S.Half for number in numbers):
+        yield Edit(0.9, "a rounded value", sign="~=")
 
 
-def _is_decimal(tree: sp.Basic) -> bool:
-    return isinstance(tree, sp.Rational) and tree.q > 1 and tree is not sp.S.Half
-
-
-def _fitted(draft: Draft, check: Check, broken: int) -> Iterator[Edit]:
-    """What the counterexample itself suggests for the right side: the true figures, or a constant factor."""
-    try:
-        left, right = (Decimal(getattr(check.counterexample, side, "")) for side in ("left", "right"))
-    except InvalidOperation:
+def _fitted(draft: Draft, example: Counterexample | None) -> Iterator[Edit]:
+    """What the counterexample itself suggests: a printed number's true figures, or a constant factor."""
+    texts = (example.left, example.right) if example else ()
+    if not texts or not all(re.fullmatch(r"-?[\d.]{1,99}(e[-+]?\d\d?|/\d{1,99})?", text) for text in texts):
         return
-    if not (left.is_finite() and right.is_finite() and max(abs(left.adjusted()), abs(right.adjusted())) < 300):
+    (left, right), sides = map(Fraction, texts), draft.links[draft.broken]
+    for index, wanted in zip(sides, (right, left), strict=True):
+        if (piece := draft.pieces[index]).half_digit is not None:
+            text = f"{float(wanted):.{figures(decimal_text(piece.tree, piece.half_digit) or '0') - 1}e}"
+            yield Edit(2.2, "the value", (Change(index, (), value_of(text)),), half_last_digit(text))
+    tree = draft.pieces[sides[1]].tree
+    if draft.claim.relations[draft.broken].op != "=" or isinstance(tree, sp.MatrixBase):
         return
-    for index, wanted, has in zip(draft.links[broken], (right, left), (left, right), strict=True):
-        piece, spots = draft.pieces[index], ((index, ()),)
-        if piece.half_digit is not None:
-            text = f"{wanted:.{figures(decimal_text(piece.tree, piece.half_digit) or '0') - 1}e}"
-            yield Edit(2.2, "the value", value_of(text), spots, half_last_digit(text))
-        elif has and wanted and index == draft.links[broken][1] and isinstance(piece.tree, sp.Expr):
-            plain = not piece.tree.free_symbols and all(
-                part.is_Rational or part.is_Mul or is_divisor(part) for part in walk(piece.tree)
-            )
-            exact = Fraction(wanted) if plain else Fraction(wanted / has)
-            if (ratio := exact.limit_denominator(720)) and abs(ratio / exact - 1) < 1e-5 and not piece.tree.is_Matrix:
-                yield Edit(2.2, "the value" if plain else "a missing factor", _scaled(piece.tree, ratio, plain), spots)
+    number = all(part.is_Rational or part.is_Mul or is_divisor(part) for part in walk(tree))
+    exact = left if number else left / (right or 1)
+    if (near := exact.limit_denominator(720)) and abs(near / exact - 1) < 1e-5:
+        new = arrange(sp.Rational(near)) if number else _scaled(tree, near)
+        yield Edit(2.2, "the value" if number else "a missing factor", (Change(sides[1], (), new),))
 
 
-def _scaled(tree: sp.Expr, ratio: Fraction, replaces: bool) -> sp.Expr:
-    if replaces:
-        return arrange(sp.Rational(ratio))
+def _scaled(tree: sp.Expr, ratio: Fraction) -> sp.Expr:
     scaled = times(tree, sp.Integer(abs(ratio.numerator)))
     scaled = times(scaled, reciprocal(sp.Integer(ratio.denominator))) if ratio.denominator > 1 else scaled
-    return scaled if ratio > 0 else negated(scaled) or node(sp.Mul, sp.S.NegativeOne, scaled)
+    return scaled if ratio > 0 else negated(scaled) or negate(scaled)
 
 
 def _stock(draft: Draft) -> Stock:
@@ -137,4 +140,19 @@ def _stock(draft: Draft) -> Stock:
             factors[tree] = len(inside)
         if place.role == "base" and tree.is_Atom and tree != 1 and tree.free_symbols <= free:
             factors[node(sp.log, tree)] = 4
-    return Stock(by_name(free), sorted(numbers)[:6], sorted(factors, key=factors.__getitem__)[:_MAX_FACTORS])
+    likely = [*_inner_derivatives(found), *sorted(factors, key=factors.__getitem__)]
+    return Stock(by_name(free), sorted(numbers)[:6], [*dict.fromkeys(likely)][:_MAX_FACTORS])
+
+
+def _inner_derivatives(found: Sequence[Place]) -> Iterator[sp.Expr]:
+    """The factors that the chain rule gives, and that are so often forgotten."""
+    variables = [place.tree for place in found if place.role == "variable"]
+    variables += [place.tree.args[1][0] for place in found if isinstance(place.tree, sp.Integral)]
+    inner = [place.tree for place in found if place.path and place.role in ("whole", "base", "exponent")]
+    for x, tree in product(dict.fromkeys(variables), dict.fromkeys(inner)):
+        inside = list(islice(walk(tree), _MAX_FACTOR_SIZE + 1))
+        algebraic = all(isinstance(part, sp.Atom | sp.Add | sp.Mul | sp.Pow) for part in inside)
+        if algebraic and len(inside) <= _MAX_FACTOR_SIZE and tree.has(x):
+            with suppress(InputError):
+                if not (slope := evaluate(tree).diff(x)).is_Atom:
+                    yield arrange(slope)

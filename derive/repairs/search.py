@@ -1,8 +1,9 @@
 """The search: edits in order of plausibility, screened at a few points, then put to the checker."""
 
+import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations, islice, product
+from itertools import combinations, product
 from time import process_time
 
 import sympy as sp
@@ -23,7 +24,8 @@ MAX_REPAIRS = 3
 # An edit this much less plausible than one that has verified is noise.
 _MARGIN = 0.9
 _MAX_CHECKS = 12
-_PAIRED_EDITS = 90
+_COMMON = 1.58
+_PAIRED_EDITS = 120
 _MAX_PAIRS = 1_500
 
 Candidate = tuple[Sequence[Edit], WrittenClaim]
@@ -38,65 +40,62 @@ def with_repairs(checks: Iterable[Check], *, time_limit: float = 10.0) -> list[C
     held = [check.claim for check in checks if check.verdict.accepted and check.claim.kind != "dimensions"]
     trusted = {found for claim in held if isinstance(claim, WrittenClaim) for found in claim.definitions}
     return [
-        replace(check, repairs=_repairs(check, trusted, time_limit))
+        replace(check, repairs=_Search(check, trusted, time_limit).repairs())
         if check.verdict is Verdict.REFUTED and check.claim.kind != "dimensions"
         else check
         for check in checks
     ]
 
 
-def _repairs(check: Check, trusted: Collection[Definition], time_limit: float) -> tuple[Repair, ...]:
-    deadline = process_time() + time_limit
-    whole = _Search(check, trusted, deadline, time_limit)
-    found = whole.singles()
-    if not found and len(check.claim.relations) > 1:
-        # Later links may carry the slip on in another form, or hold slips of their own.
-        alone = replace(check, claim=link_of(whole.draft.claim, whole.broken), link=1)
-        mended = _Search(alone, trusted, deadline, time_limit).singles()
-        found = tuple(replace(each, edit=f"for link {whole.broken + 1} alone, {each.edit}") for each in mended)
-    return found or whole.pairs()
-
-
 class _Search:
-    def __init__(self, check: Check, trusted: Collection[Definition], deadline: float, time_limit: float) -> None:
-        self.draft = Draft(check.claim)
-        self.broken = (check.link or 1) - 1
+    def __init__(self, check: Check, trusted: Collection[Definition], time_limit: float) -> None:
+        self.time_limit, self.deadline = time_limit, process_time() + time_limit
+        self.draft = Draft(check.claim, (check.link or 1) - 1)
+        self.broken = self.draft.broken
         self.link = self.draft.claim.relations[self.broken]
         self.screen = Screen(self.draft.claim)
-        self.edits = single_edits(self.draft, check, trusted)
-        self.deadline, self.time_limit = deadline, time_limit
-        self.ceiling = float("inf")
+        self.edits = single_edits(self.draft, check.counterexample, trusted)
+        self.found: list[tuple[float, Repair]] = []
+        self.partial: list[Candidate] = []
+        self.checks_left = _MAX_CHECKS
 
-    def singles(self) -> tuple[Repair, ...]:
-        return self._verified(self._screened((edit,) for edit in self.edits))
+    def repairs(self) -> tuple[Repair, ...]:
+        quick = [edit for edit in self.edits if not edit.slow]
+        self._verify(self._screened([edit] for edit in quick))
+        # What takes a new integral for each trial has a share of the time, and a small one if a repair is in hand.
+        reserve = self.time_limit * 0.25
+        until = min(process_time() + reserve, self.deadline) if self.found else self.deadline - reserve
+        self._verify(self._screened(([edit] for edit in self.edits if edit.slow), until))
+        # Later links may carry the slip on in another form, or hold slips of their own.
+        best = self.found[0][0] if self.found else math.inf
+        alone = ((edits, link_of(claim, self.broken)) for edits, claim in self.partial if _cost(edits) < best)
+        self._verify(alone, f"for link {self.broken + 1} alone, ")
+        if not self.found and self.link.op == "=":
+            self._verify(self._screened(_pairs(quick)))
+        return tuple(repair for cost, repair in self.found if cost <= self._ceiling())
 
-    def pairs(self) -> tuple[Repair, ...]:
-        """Only for exact equations: two edits can make nearly any inequality or rounded value hold."""
-        if self.link.op != "=":
-            return ()
-        likely = [edit for edit in self.edits if len(edit.spots) == 1 and edit.kind != "a symbol"][:_PAIRED_EDITS]
-        pairs = [pair for pair in combinations(likely, 2) if not pair[0].clashes(pair[1])]
-        # A misprinted decimal, once mended, still holds only to its digits.
-        rounding = [edit for edit in self.edits if edit.link is not None]
-        digits = [edit for edit in self.edits if edit.kind == "a digit" and not edit.new.is_Integer]
-        pairs = sorted([*product(digits, rounding), *pairs], key=_cost)
-        return self._verified(self._screened(pairs[:_MAX_PAIRS]))
+    def _ceiling(self) -> float:
+        """The highest cost that is still worth a look."""
+        costs = [cost for cost, _ in self.found]
+        return min([costs[0] + _MARGIN, *costs[MAX_REPAIRS - 1 :]]) if costs else math.inf
 
-    def _screened(self, choices: Iterable[Sequence[Edit]]) -> Iterator[Candidate]:
+    def _screened(self, choices: Iterable[Sequence[Edit]], until: float = math.inf) -> Iterator[Candidate]:
         for edits in choices:
-            if _cost(edits) > self.ceiling or process_time() > self.deadline:
+            if _cost(edits) >= self._ceiling() or process_time() > min(until, self.deadline):
                 return
             try:
+                link = self.draft.link_after(edits)
+                if link == self.link or not self.screen.passes(link):
+                    continue
                 claim = self.draft.claim_after(edits)
             except InputError:
                 continue
-            link = claim.relations[self.broken]
-            if link == self.link or not (self.screen.passes(link) and self.screen.passes(claim)):
+            if trivialises(self.draft, self.draft.edited(edits)) or self._empties(link) or self._loosens(edits, link):
                 continue
-            if not trivialises(self.draft, self.draft.edited(edits)) and not (
-                self._empties(link) or self._loosens(edits, link)
-            ):
+            if len(claim.relations) == 1 or self.screen.passes(claim):
                 yield edits, claim
+            elif {change.piece for edit in edits for change in edit.changes} <= {*self.draft.links[self.broken]}:
+                self.partial.append((edits, claim))
 
     def _empties(self, link: Relation) -> bool:
         """Whether the edit has made the link say 0 = 0, where neither side was 0."""
@@ -106,34 +105,34 @@ class _Search:
         """Whether the edits make ~= hold by leaving fewer digits inside a side to agree with."""
         if link.tolerance is None or link.tolerance.is_Rational:
             return False
-        before = self.draft.claim_after([edit for edit in edits if edit.link is not None]).relations[self.broken]
+        before = self.draft.claim_after([edit for edit in edits if edit.sign]).relations[self.broken]
         return not self.screen.passes(Relation(link.tolerance, "<=", multiply(sp.Integer(2), before.tolerance)))
 
     def _is_zero(self, side: sp.Expr) -> bool:
         return not isinstance(side, sp.MatrixBase) and self.screen.passes(Relation(side, "=", sp.S.Zero))
 
-    def _verified(self, candidates: Iterator[Candidate]) -> tuple[Repair, ...]:
-        found: list[Repair] = []
-        fresh = (each for each in candidates if not any(self._same(each[1], repair.claim) for repair in found))
-        for edits, claim in islice(fresh, _MAX_CHECKS):
+    def _verify(self, candidates: Iterable[Candidate], preface: str = "") -> None:
+        for edits, claim in candidates:
+            if not self.checks_left or _cost(edits) >= self._ceiling():
+                return
+            if any(self._same(claim, repair.claim) for _, repair in self.found):
+                continue
             (check,) = check_all([claim], time_limit=self.time_limit / MAX_REPAIRS, advise=False)
+            # A check that runs out of time has used a third of it.
+            self.checks_left -= min(self.checks_left, _MAX_CHECKS // 3 if check.verdict is Verdict.UNDECIDED else 1)
             if check.verdict.accepted:
-                self.ceiling = min(self.ceiling, _cost(edits) + _MARGIN)
-                found.append(
-                    Repair("; ".join(map(self.draft.describe, edits)), self._text(claim), claim, check.verdict)
-                )
-            elif check.verdict is Verdict.UNDECIDED:
-                self.deadline -= self.time_limit / MAX_REPAIRS
-            if len(found) == MAX_REPAIRS:
-                break
-        return tuple(found)
+                edit = preface + "; ".join(map(self.draft.describe, edits))
+                self.found.append((_cost(edits), Repair(edit, self._text(claim), claim, check.verdict)))
+                self.found = sorted(self.found, key=lambda pair: pair[0])[:MAX_REPAIRS]
 
     def _same(self, one: Claim, other: Claim) -> bool:
         """Whether two edits come to the same thing, as x*x and x^2 do."""
-        a, b = one.relations[self.broken], other.relations[self.broken]
-        sides = (Relation(a.left, "=", b.left), Relation(a.right, "=", b.right))
-        apart = self._text(one) != self._text(other) and a.op == "~="
-        return a.op == b.op and not apart and all(map(self.screen.passes, sides))
+        return len(one.relations) == len(other.relations) and all(
+            a.op == b.op
+            and self.screen.passes(Relation(a.left, "=", b.left))
+            and self.screen.passes(Relation(a.right, "=", b.right))
+            for a, b in zip(one.relations, other.relations, strict=True)
+        )
 
     def _text(self, claim: Claim) -> str:
         """The claim, written out in full where the edit is in one of its definitions."""
@@ -143,3 +142,13 @@ class _Search:
 
 def _cost(edits: Sequence[Edit]) -> float:
     return sum(edit.cost for edit in edits)
+
+
+def _pairs(edits: Sequence[Edit]) -> list[tuple[Edit, Edit]]:
+    """Two common slips at once. Only exact equations get these: two edits can make nearly any inequality hold."""
+    likely = [edit for edit in edits if len(edit.changes) == 1 and edit.cost < _COMMON][:_PAIRED_EDITS]
+    pairs = [pair for pair in combinations(likely, 2) if not pair[0].clashes(pair[1])]
+    # A misprinted decimal, once mended, still holds only to its digits.
+    digits = [edit for edit in edits if edit.kind == "a digit" and not edit.changes[0].new.is_Integer]
+    pairs += product(digits, (edit for edit in edits if edit.sign))
+    return sorted(pairs, key=_cost)[:_MAX_PAIRS]

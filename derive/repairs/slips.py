@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import sympy as sp
@@ -173,6 +174,10 @@ def times(tree: sp.Expr, factor: sp.Expr) -> sp.Expr:
     """The product, as a person would write it: numbers and symbols in front, and one fraction bar."""
     if (positive := negated(tree)) is not None:
         return negate(times(positive, factor))
+    if (positive := negated(factor)) is not None:
+        return negate(times(tree, positive))
+    if factor.is_Mul and not any(map(is_divisor, factor.args)):
+        return reduce(times, factor.args[::-1], tree)
     factors = list(tree.args) if tree.is_Mul and logarithm_base(tree) is None else [tree]
     if is_divisor(factor) and is_divisor(factors[-1]):
         return _product([*factors[:-1], reciprocal(times(factors[-1].base, factor.base))])

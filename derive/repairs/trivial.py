@@ -7,16 +7,18 @@ import sympy as sp
 
 from ..text.library import AT
 from ..text.tree import BINDERS, is_divisor, negated, parts, walk
+from ..text.writing import to_text
 from .drafts import Draft, Piece
 
 
 def trivialises(draft: Draft, pieces: list[Piece]) -> bool:
     """Whether the edited pieces say a = a, or hold more such parts as x - x, x/x and ln(1) than before."""
-    same = any(
-        _form(pieces[i].tree) == _form(pieces[j].tree) and _form(draft.pieces[i].tree) != _form(draft.pieces[j].tree)
-        for i, j in draft.links
-    )
+    same = any(_says_nothing(pieces, *link) and not _says_nothing(draft.pieces, *link) for link in draft.links)
     return same or _idle_parts(pieces) > _idle_parts(draft.pieces)
+
+
+def _says_nothing(pieces: list[Piece], left: int, right: int) -> bool:
+    return to_text(pieces[left].tree, written=True) == to_text(pieces[right].tree, written=True)
 
 
 def _idle_parts(pieces: Iterable[Piece]) -> int:

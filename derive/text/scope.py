@@ -58,12 +58,20 @@ class Resolver:
         self.used: dict[str, None] = {}
         self._open: list[str] = []
         self._steps = 0
+        self._known: dict[tuple[Any, ...], Any] = {}
         self._sizes: dict[int, tuple[Any, int, int]] = {}
 
     def __call__(self, tree: sp.Basic) -> Any:
+        self._steps = 0
         return self._resolve(tree, {}, 0)
 
     def _resolve(self, tree: Any, local: Mapping[str, Any], depth: int) -> Any:
+        key = (tree, *local.items())
+        if key not in self._known:
+            self._known[key] = self._within_limits(tree, local, depth)
+        return self._known[key]
+
+    def _within_limits(self, tree: Any, local: Mapping[str, Any], depth: int) -> Any:
         self._steps += 1
         if self._steps <= 2 * MAX_NODES and depth <= MAX_DEPTH:
             resolved = self._resolve_node(tree, local, depth + 1)
