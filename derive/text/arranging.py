@@ -1,6 +1,7 @@
 """An ordinary SymPy expression, laid out as a person would write it."""
 
 from dataclasses import replace
+from itertools import takewhile
 from typing import Any
 
 import sympy as sp
@@ -36,10 +37,10 @@ def arrange(expr: Any) -> Any:
         return sp.Rational(str(expr)) if expr.is_finite else expr
     if expr.is_Add:
         terms = expr.as_ordered_terms()
-        if expr.args[0] == 1 and len(terms) == 2:
-            terms = list(expr.args)
-        lead = next((index for index, term in enumerate(terms) if not _is_negative(term)), 0)
-        return add(*map(arrange, [terms.pop(lead), *terms]))
+        negative = list(takewhile(_is_negative, terms))
+        rest = terms[len(negative) :]
+        lead = list(takewhile(lambda term: not (_is_negative(term) or term.is_Number), rest)) or rest[:1]
+        return add(*map(arrange, [*lead, *negative, *rest[len(lead) :]]))
     if expr.is_Mul or _goes_below(expr) or (expr.is_Rational and not _is_decimal(expr)):
         return _arrange_product(expr)
     if expr.is_Pow:
@@ -84,15 +85,14 @@ def _arrange_product(expr: sp.Expr) -> sp.Expr:
 
 
 def _rank(factor: sp.Expr) -> tuple[Any, ...]:
-    """Numbers, then constants, symbols and their powers by name, brackets, and functions last."""
+    """Numbers, then binomials, constants, symbols and their powers by name, brackets, and functions last."""
     base = factor.base if factor.is_Pow else factor
-    kind = (
-        0
-        if factor.is_Number
-        else 1
-        if base.is_number and base.is_Atom
-        else 2
-        if base.is_Atom
-        else 3 + (not base.is_Add)
+    kinds = (
+        factor.is_Number,
+        base.func is sp.binomial,
+        base.is_number and base.is_Atom,
+        base.is_Atom,
+        base.is_Add,
+        True,
     )
-    return kind, isinstance(base, (*BINDERS, sp.Derivative)), base.sort_key()
+    return kinds.index(True), isinstance(base, (*BINDERS, sp.Derivative)), base.sort_key()

@@ -28,12 +28,16 @@ def _measured_left_open(scope: Scope, *more: str) -> Scope:
     return scope.leaving_open([*measured, *more])
 
 
+def _declares_units(scope: Scope) -> bool:
+    return any(variable.unit for variable in scope.variables.values())
+
+
 def _has_units(tree: sp.Basic) -> bool:
     return any(getattr(symbol, "unit", None) for symbol in tree.atoms(sp.Symbol))
 
 
 def _of_claim(claim: WrittenClaim) -> Iterator[WrittenClaim]:
-    if claim.kind == "dimensions" or not any(variable.unit for variable in claim.scope.variables.values()):
+    if claim.kind == "dimensions" or not _declares_units(claim.scope):
         return
     units = as_unit_claim(claim)
     # A side of numbers alone is a value, in whatever unit the other side has; and 0 fits any unit.
@@ -50,7 +54,7 @@ def _unless_value(side: sp.Expr, read: sp.Expr) -> sp.Expr:
 
 
 def _of_definitions(scope: Scope) -> Iterator[WrittenClaim]:
-    for name, definition in scope.definitions.items():
+    for name, definition in scope.definitions.items() if _declares_units(scope) else ():
         body = Resolver(_measured_left_open(scope, *definition.parameters))(definition.body)
         if body.free_symbols and not is_matrix(body) and _has_units(body):
             yield WrittenClaim(f"units of {name}", "dimensions", (Relation(scope.variable(name), "=", body),))

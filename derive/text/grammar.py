@@ -18,6 +18,7 @@ from ..claims import half_last_digit
 from ..errors import did_you_mean
 from .library import BUILTINS, CONSTANTS, INVERSES, MATRIX, PRIME, ROW
 from .limits import MAX_DERIVATIVE_ORDER, MAX_LITERAL_DIGITS, TOO_LARGE, too_large
+from .names import GREEK
 from .tokens import Cursor, Token
 from .tree import RELATIONS, add, multiply, negate, node, power, reciprocal
 
@@ -266,7 +267,7 @@ class Grammar(Cursor, ABC):
     def value_of(self, name: str, token: Token) -> sp.Expr:
         """A name that is not called. Before a bracket it must be known to be a factor."""
         if self.at_bracket() and not (self.is_symbol(name) or name == "pi" or self._bracket_repeats(name)):
-            near = did_you_mean(name, BUILTINS) if len(name) > 2 else ""
+            near = did_you_mean(name, BUILTINS) if len(name) > 2 and name not in GREEK else ""
             raise self.error(
                 f"{name}(...) can be a product or a function: write {name}*(...), or declare "
                 f'"{name} real" or "{name} function"' + (f". {near}" if near.startswith("Did") else ""),

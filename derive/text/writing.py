@@ -94,7 +94,7 @@ class PlainPrinter(Printer):
 _COMMANDS = {name: "\\" + name for name in ("exp", "ln", "lg", "max", "min", "sec", "csc", "zeta", "Phi")}
 _COMMANDS |= {name + h: f"\\{name}{h}" for name in ("sin", "cos", "tan", "cot") for h in ("", "h")}
 _COMMANDS |= {f"a{name}": rf"\arc{name}" for name in ("sin", "cos", "tan")}
-_COMMANDS |= {"gamma": r"\Gamma", "log2": r"\log_{2}", "PhiInverse": r"\Phi^{-1}"}
+_COMMANDS |= {"gamma": r"\Gamma", "loggamma": r"\ln\Gamma", "log2": r"\log_{2}", "PhiInverse": r"\Phi^{-1}"}
 _FENCES = {
     "sqrt": r"\sqrt{{{}}}",
     "abs": r"\left|{}\right|",
@@ -102,6 +102,7 @@ _FENCES = {
     "ceil": r"\left\lceil {}\right\rceil",
     "binomial": r"\binom{{{}}}{{{}}}",
 }
+_LONG_NAME = r"(\\Delta \S+|\\mathrm\{\w+\}\S*)"
 
 
 class LatexPrinter(Printer):
@@ -156,7 +157,9 @@ class LatexPrinter(Printer):
         mixed = right.startswith(r"\frac") and left[-1].isdigit()
         called = right.startswith(r"\left(") and not re.search(r"(\\right.|(?<![\w^])[0-9.]+)$", left)
         clash = right[0].isdigit() or mixed or called or re.search(r"(\\Delta|(?<![A-Za-z])d)$", left)
-        return rf"{left} \cdot {right}" if clash else f"{left} {right}"
+        # Without a gap, a name of two signs such as ΔD runs into its neighbour.
+        crowded = re.search(rf"{_LONG_NAME}$", left) or re.match(_LONG_NAME, right)
+        return left + (r" \cdot " if clash else r" \, " if crowded else " ") + right
 
     def power(self, base: sp.Expr, exponent: sp.Expr) -> Printed:
         text = self(base, Level.ATOM)

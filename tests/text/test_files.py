@@ -33,7 +33,7 @@ end = 1e6
 def test_systems_and_odes(rates):
     file = read_derivation_file(PROBLEMS.replace("{rates}", rates))
     (system,), (ode,) = file.systems, file.odes
-    assert [to_text(each) for each in system.residuals] == ["x^2 - r^2 + y^2", "x - y"]
+    assert [to_text(each) for each in system.residuals] == ["x^2 + y^2 - r^2", "x - y"]
     assert [str(each) for each in system.guess] == ["1/10", "r/2"]
     assert (to_text(ode.rates[0]), to_text(ode.stops["stop"]), ode.end) == ("A*s/(1 - w)", "w >= 0.99", 10**6)
     assert [each.name for each in ode.parameters] == ["A", "s"]

@@ -43,6 +43,7 @@ READINGS = {
     r"\int_0^1 \frac{x\,dx}{2}": "integrate(x/2, x, 0, 1)",
     r"\int_0^1\int_0^y x + y\,dx\,dy": "integrate(integrate(x + y, x, 0, y), y, 0, 1)",
     r"\int_a^b \frac{d}{dx}\sin x \cdot dx": "integrate(cos(x), x, a, b)",
+    r"\int_0^a t_* dt_*": "integrate(t_star, t_star, 0, a)",
     r"\int_0^a dx": "integrate(1, x, 0, a)",
     r"\sum_{k=1}^{n} k^2 + 1": "sum(k^2, k, 1, n) + 1",
     r"\sum\limits_{k=0}^{k=n} x^k / k!": "sum(x^k/factorial(k), k, 0, n)",

@@ -146,6 +146,7 @@ class _Reader:
         if not (definition := definition_in(chain, scope, self._seen, forced=forced)):
             return False
         reason = f"defines {definition.name.rstrip('_')}" + " anew" * (definition.name in scope.definitions)
+        reason += f", for {' and '.join(item.provisos)}" * bool(item.provisos)
         limits = [found for found in declarations_in(item.provisos) if not isinstance(found, Defined)]
         self.context.scope = extended(self.context.scope, [definition, *limits])
         self.defined.append(_read_as(item.entry, Chain(chain.sides[:2], chain.operators[:1]), reason))

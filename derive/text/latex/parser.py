@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 from sympy.functions.elementary.piecewise import ExprCondPair
 
+from ..grammar import OPERATORS
 from ..library import BUILTINS, DET, MATRIX, SLOPE, TRANSPOSE, logarithm, root
 from ..names import GREEK
 from ..refusals import NotationError
@@ -63,6 +64,8 @@ class LatexParser(CalculusReader):
             return self.error("words and units cannot be read inside a formula")
         if self.at(r"\to"):
             return self.error(r"an arrow is not a relation that can be checked; write a limit with \lim")
+        if self.at(*OPERATORS) and wanted in ("')'", "']'", r"'\}'"):
+            return self.error("a relation stands inside brackets: one is not closed, or this is an event")
         if self.at("_"):
             return self.error("an index can stand only on a name")
         if self.at(ROW, GAP) and wanted == "an operator":

@@ -152,7 +152,7 @@ def _join(last: Statement, piece: Statement) -> bool:
     starts_anew = _is(first, "-") and piece.relations and last.relations
     starts_anew = starts_anew and (stopped or not (piece.follows(ROW) and piece.follows("&")))
     apart = last.relations and (piece.relations or (stopped and piece.follows(GAP, ROW)))
-    if _is(end, *_JOINING) or (_is(first, *_JOINING) and not starts_anew):
+    if (_is(end, *_JOINING) and not stopped) or (_is(first, *_JOINING) and not starts_anew):
         repeated = end.text == first.text and piece.follows(ROW)
         last.tokens += piece.tokens[repeated:]
     elif apart or piece.is_proviso or piece.follows(r"\implies", r"\iff", ":"):
