@@ -10,9 +10,9 @@ from ..text import to_text
 from .exact import Point, computed, to_sympy
 from .frames import Effort
 from .landmarks import features
-from .links import Link, Status, judge
+from .links import Link, Status, is_plain, judge
 from .nodes import node_of, walk
-from .region import Region, approximate, is_met
+from .region import Region, approximate, is_met, is_whole
 from .search import GLANCE_BITS, Search
 from .suspects import marks, suspects
 
@@ -24,13 +24,12 @@ class Advice:
     text: str
     conditions: tuple[sp.Basic, ...]
 
+    def admits(self, point: Point) -> bool:
+        return all(is_met(node_of(condition), point) for condition in self.conditions)
+
 
 def _advice(*conditions: sp.Basic) -> Advice:
     return Advice(" and ".join(to_text(each, written=True) for each in conditions), conditions)
-
-
-def _whole(x: sp.Symbol) -> Advice:
-    return Advice(f"{x.name} is an integer", (sp.Eq(sp.Mod(x, 1, evaluate=False), 0, evaluate=False),))
 
 
 def _relations(left: sp.Expr, right: sp.Expr) -> list[sp.Basic]:
@@ -48,7 +47,7 @@ def _candidates(link: Link, region: Region, base: Point) -> Iterator[Advice]:
                 text = f"{to_text(low)} {sign} {x.name} {sign} {to_text(high)}"
                 yield Advice(text, (kind(low, x, evaluate=False), kind(x, high, evaluate=False)))
         if x not in region.integers:
-            yield _whole(x)
+            yield Advice(f"{x.name} is an integer", (is_whole(x),))
     for x, y in combinations(symbols, 2):
         yield from map(_advice, _relations(x, y))
     if len(unsigned := [x for x in symbols if not x.is_nonnegative]) > 1:
@@ -63,27 +62,28 @@ def _candidates(link: Link, region: Region, base: Point) -> Iterator[Advice]:
             yield from map(_advice, _relations(expr, sp.S.Zero)[:4])
 
 
-def likely_advice(link: Link, region: Region) -> list[Advice]:
+def _sorted_points(link: Link, region: Region, bases: list[Point]) -> tuple[list[Point], list[Point]]:
+    """Points at which the link holds, and points at which it fails."""
+    heavy, effort = link.margin.heavy, Effort(3 * _EFFORT)
+    found: dict[Status, list[Point]] = {status: [] for status in Status}
+    ordinary = [*bases, *region.random_points(3, (1,), seed=4)]
+    for seen, point in enumerate(islice(filter(is_plain, chain(ordinary, suspects(link, region, bases))), 120)):
+        hopeless = len(found[Status.HOLDS]) < (1 if heavy else 2) and seen >= (len(ordinary) if heavy else 50)
+        if hopeless or effort.spent > _EFFORT * (1 + heavy):
+            break
+        found[judge(link, point, effort, GLANCE_BITS).status].append(point)
+    return found[Status.HOLDS], found[Status.FAILS]
+
+
+def likely_advice(link: Link, region: Region, counterexample: Point) -> list[Advice]:
     """Assumptions that shut out every failure seen, those that keep most of the other points first."""
     bases = Search(link, region).bases
     if not bases or not region.symbols:
         return []
-    effort = Effort(4 * _EFFORT)
-    held, failed = [], []
-    for point in islice(chain(bases, suspects(link, region, bases)), 30 if link.margin.heavy else 150):
-        status = judge(link, point, effort, GLANCE_BITS if link.margin.heavy else None).status
-        if status in (Status.HOLDS, Status.FAILS):
-            (held if status is Status.HOLDS else failed).append(point)
-        if effort.spent > _EFFORT * (3 if link.margin.heavy else 1) or (
-            len(failed) > (8 if link.margin.heavy else 60) and len(held) < 2
-        ):
-            break
-    scored = []
-    for advice in _candidates(link, region, bases[0]) if len(held) > 2 else ():
-
-        def admits(point: Point, advice: Advice = advice) -> bool:
-            return all(is_met(node_of(condition), point) for condition in advice.conditions)
-
-        if not any(map(admits, failed)) and (kept := sum(map(admits, held))) > 2:
-            scored.append((kept, advice))
-    return [advice for _, advice in sorted(scored, key=lambda pair: -pair[0])[:3]]
+    held, failed = _sorted_points(link, region, bases)
+    scored = [
+        (sum(map(advice.admits, held)), advice)
+        for advice in (_candidates(link, region, bases[0]) if len(held) > 2 else ())
+        if not any(map(advice.admits, (counterexample, *failed)))
+    ]
+    return [advice for kept, advice in sorted(scored, key=lambda pair: -pair[0])[:3] if kept > 2]

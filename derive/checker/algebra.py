@@ -2,7 +2,7 @@
 is a rational function.
 
 Logarithms are taken of magnitudes, so log(a b) = log|a| + log|b| needs no signs. That is sound wherever the
-expression is real, and `assumed_real` says whether this was taken on trust.
+expression is real.
 """
 
 import math
@@ -47,7 +47,6 @@ class Algebra:
 
     def __init__(self, signs: Callable[[sp.Expr], Signs]) -> None:
         self._signs = signs
-        self.assumed_real = False
         self._numbers = count()
         self._atoms: dict[Any, sp.Symbol] = {}
         self._flat: dict[sp.Expr, sp.Expr] = {}
@@ -87,12 +86,10 @@ class Algebra:
         if head is sp.exp or expr is sp.E:
             return self._exp(self.flatten(expr.as_base_exp()[1]))
         if head is sp.log:
-            self.assumed_real |= -1 in self._signs(args[0])
             return self._log(self.flatten(args[0]))
         if head is sp.Abs:
             return self._exp(self._log(flat)) if (flat := self.flatten(args[0])) != 0 else flat
         if head in _REWRITES:
-            self.assumed_real |= head in (sp.binomial, sp.acosh, sp.acos, PhiInverse)
             return self.flatten(_REWRITES[head](*args))
         if head in (sp.sin, sp.cos):
             return self._circular(self.flatten(args[0]))[head is sp.sin]
@@ -110,11 +107,9 @@ class Algebra:
             return flat**exponent
         signs = self._signs(base)
         if flat != 0 and (-1 not in signs or exponent.is_Rational):
-            self.assumed_real |= signs != {1}
             return self._exp(self.flatten(exponent) * self._log(flat))
         if signs == {-1} and base != -1 and exponent.is_integer:
             return self._power(sp.S.NegativeOne, exponent) * self._power(-base, exponent)
-        self.assumed_real = True
         result = sp.S.One
         for term, times in Ratio(self.flatten(exponent)).terms().items():
             if term == 1 and times.is_Integer:

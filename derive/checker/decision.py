@@ -71,8 +71,9 @@ def _of_values(claim: Claim, links: Numbered, advise: bool) -> Iterator[Check]:
                 findings[place] = trial.decide(dear=True)
                 yield (result := _summary(claim, links, findings))
     if advise and result.verdict is Verdict.REFUTED:
-        broken = trials[min(place for place, each in findings.items() if each.verdict is Verdict.REFUTED)]
-        for advice in likely_advice(broken.link, broken.region) if not broken.open else ():
+        place = min(place for place, each in findings.items() if each.verdict is Verdict.REFUTED)
+        broken, point = trials[place], findings[place].point
+        for advice in likely_advice(broken.link, broken.region, point) if point and not broken.open else ():
             if _all_hold(links, (*claim.assume, *advice.conditions)):
                 yield replace(result, holds_if=advice.text)
                 return

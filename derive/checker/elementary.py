@@ -15,7 +15,7 @@ from .intervals import HALF, ONE, ZERO, Imprecise, Interval, NotReal, Undefined,
 Function = Callable[..., Value]
 GUARD_BITS = 16
 # exp and sin of a number with more binary places than this are bounded, not computed.
-_LARGEST_ARGUMENT = 5000
+_LARGEST_ARGUMENT = 1500
 
 
 def padded(low: Any, high: Any, bits: int) -> Interval:
@@ -63,6 +63,22 @@ def log(x: Value, bits: int) -> Value:
     return ZERO if x == 1 else rising(libmp.mpf_log, x, bits)
 
 
+def expm1(x: Value, bits: int) -> Value:
+    """exp(x) - 1 for a small x."""
+    finer = bits - iv.size(x)
+    return _nearly(x, bits) if finer > 2 * bits else iv.subtract(exp(x, finer), ONE, finer)
+
+
+def log1p(x: Value, bits: int) -> Value:
+    """log(1 + x) for a small x."""
+    finer = bits - iv.size(x)
+    return _nearly(x, bits) if finer > 2 * bits else log(iv.add(ONE, x, finer), bits)
+
+
+def _nearly(x: Value, bits: int) -> Value:
+    return iv.multiply(x, padded(libmp.fone, libmp.fone, bits - 2), bits)
+
+
 def _exact_root(x: Fraction, index: int) -> Fraction | None:
     if index > 12:
         return None
@@ -72,7 +88,10 @@ def _exact_root(x: Fraction, index: int) -> Fraction | None:
 
 def power(base: Value, exponent: Value, bits: int) -> Value:
     if isinstance(exponent, Fraction) and exponent.denominator == 1:
-        return iv.whole_power(base, exponent.numerator, bits)
+        if abs(exponent) < 1 << 40 or iv.may_vanish(base) or base in (1, -1):
+            return iv.whole_power(base, exponent.numerator, bits)
+        magnitude = exp(iv.multiply(exponent, log(iv.absolute(base), bits), bits), bits)
+        return iv.negate(magnitude) if exponent % 2 and iv.sign(base) < 0 else magnitude
     if base == 1:
         return ONE
     low, high = iv.signs(base)
@@ -108,7 +127,7 @@ def _circular(which: int, at_zero: Fraction) -> Function:
         if iv.size(x) > _LARGEST_ARGUMENT or iv.width(x) > 3:
             return libmp.fnone, libmp.fone
         if iv.size(x) < -bits:
-            return iv.multiply(x if which else ONE, padded(libmp.fone, libmp.fone, bits), bits)
+            return _nearly(x if which else ONE, bits)
         return libmpi.mpi_cos_sin(iv.enclose(x, bits + max(iv.size(x), 0)), bits)[which]
 
     return function

@@ -49,6 +49,13 @@ _FUNCTIONS: dict[Any, el.Function] = {
     PhiInverse: special.normal_quantile,
 }
 _FOLDS: dict[Any, el.Function] = {sp.Add: iv.add, sp.Mul: iv.multiply, sp.Max: el.greater, sp.Min: el.lesser}
+# What each function costs, beside an addition.
+_WEIGHTS: dict[Any, int] = {
+    **dict.fromkeys(_FUNCTIONS.keys() - {sp.Abs, sp.sign, sp.floor, sp.ceiling, sp.Mod}, 4),
+    sp.Pow: 2,
+    **dict.fromkeys((sp.gamma, sp.loggamma, sp.binomial, sp.erf, sp.erfc, Phi), 20),
+    **dict.fromkeys((sp.erfinv, PhiInverse), 200),
+}
 # The signs of left - right at which each relation holds.
 HOLDS_AT = {sp.Eq: {0}, sp.Ne: {-1, 1}, sp.Lt: {-1}, sp.Le: {-1, 0}, sp.Gt: {1}, sp.Ge: {0, 1}}
 
@@ -67,7 +74,7 @@ class Frame:
     def __init__(self, point: Mapping[sp.Symbol, Any], bits: int, effort: Effort | None = None) -> None:
         self.point, self.bits, self.effort = point, bits, effort or Effort()
         self.known: dict[Node, Value] = {}
-        self._cost = 1 + (bits // 400) ** 2
+        self._dearness = 1 + (bits // 350) ** 2
         self._outer: Frame | None = None
         self._bound: sp.Symbol | None = None
         self._finer: dict[int, Frame] = {}
@@ -91,14 +98,24 @@ class Frame:
             return found
         if self._outer and self._bound not in node.free:
             return self._outer.value(node)
-        self.effort.spent += self._cost
+        weight = _WEIGHTS.get(node.head, 0)
+        self.effort.spent += weight * self._dearness if weight else 1 + self.bits // 2000
         if self.effort.spent > self.effort.limit:
             raise OutOfReach
         found = self.known[node] = self._compute(node)
+        if weight and isinstance(found, tuple):
+            # The time of exp and of a power grows with the length of the result's exponent.
+            self.effort.spent += (found[0][2].bit_length() // 100) ** 2
         return found
 
     def _compute(self, node: Node) -> Value:
         head, bits = node.head, self.bits
+        if isinstance(node.data, tuple) and iv.size(small := self.value(node.data[0])) < -20 and small:
+            # The arguments are still recorded, since they show how faint a term is.
+            for arg in node.args:
+                self.value(arg)
+            value = (el.log1p if head is sp.log else el.expm1)(small, bits)
+            return value if node.data[1] > 0 else iv.negate(value)
         if fold := _FOLDS.get(head):
             return reduce(lambda x, y: fold(x, y, bits), map(self.value, node.args))
         if function := _FUNCTIONS.get(head):

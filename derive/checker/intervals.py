@@ -107,7 +107,7 @@ def whole_power(x: Value, n: int, bits: int) -> Value:
             return x if n % 2 else abs(x)
         if n * (x.numerator.bit_length() + x.denominator.bit_length()) < EXACT_BITS:
             return x**n
-    if n.bit_length() > 1100:
+    if n.bit_length() > 64:
         raise OutOfReach
     return libmpi.mpi_pow_int(enclose(x, bits + n.bit_length()), n, bits)
 

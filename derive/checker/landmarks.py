@@ -18,6 +18,8 @@ from .nodes import SIN_PI, Node, node_of, walk
 from .rough import floats_of, is_quick, rough
 
 _MOST_DEGREE = 24
+# Larger expressions are not searched for zeros.
+MOST_PARTS = 50
 _INVERSES: dict[Any, Callable[[Any], list[Any]]] = {
     sp.exp: lambda y: [sp.log(y)],
     sp.log: lambda y: [sp.exp(y)],
@@ -64,6 +66,8 @@ def features(root: Node, x: sp.Symbol) -> tuple[sp.Expr, ...]:
     for node in walk(root):
         if x not in node.free or node.heavy or not node.args or not node.free <= root.free | {x}:
             continue
+        if node.head is sp.Add and len(walk(node)) > MOST_PARTS:
+            continue
         try:
             args = [computed(arg.tree) for arg in node.args]
             if node.head in (*HOLDS_AT, sp.Max, sp.Min):
@@ -80,7 +84,7 @@ def features(root: Node, x: sp.Symbol) -> tuple[sp.Expr, ...]:
                 smooth.append(inner.diff(x))
         except (NoValue, *SYMPY_FAILURES):
             continue
-    return tuple(each for each in dict.fromkeys((*sharp, *smooth)) if x in each.free_symbols)
+    return tuple(each for each in dict.fromkeys((*sharp, *smooth)) if x in each.free_symbols and not each.is_positive)
 
 
 @lru_cache(maxsize=4096)
@@ -145,7 +149,7 @@ def zeros(expr: sp.Expr, x: sp.Symbol, point: Point, bits: int = 200) -> list[Nu
     others = {symbol: value for symbol, value in point.items() if symbol != x}
     if (formulas := solutions(expr, x)) is not None:
         return [found for formula in formulas if (found := exact_value(formula, others)) is not None]
-    if degree_bound(expr, x) <= _MOST_DEGREE:
+    if degree_bound(expr, x) <= _MOST_DEGREE and expr.is_rational_function():
         try:
             polynomial = sp.Poly(put_in(expr, others).as_numer_denom()[0], x, domain=sp.QQ)
             return [*_polynomial_zeros(polynomial, bits)]

@@ -108,9 +108,9 @@ def _trend(values: list[Value], bits: int) -> Value:
             return iv.INFINITY if iv.sign(third) > 0 else iv.MINUS_INFINITY
     if not all(map(iv.is_bounded, values)):
         raise OutOfReach
+    early, late = (iv.subtract(b, a, 2 * bits) for a, b in pairwise(values))
     if sizes[2] < -bits and sizes[0] >= sizes[1] >= sizes[2] and sizes[2] < sizes[0]:
         return iv.widen(ZERO, second, bits)
-    early, late = iv.subtract(second, first, 2 * bits), iv.subtract(third, second, 2 * bits)
     slows = iv.may_vanish(late) or iv.size(late) < iv.size(early)
     if slows and (iv.size(late) < sizes[2] - bits + 16 or (iv.may_vanish(third) and sizes[2] < -bits)):
         return iv.widen(iv.widen(third, late, bits), iv.two_to(sizes[2] - bits), bits)

@@ -220,7 +220,7 @@ def _in_complex_numbers(link: Link, frame: Frame, left: Any, right: Any) -> Outc
     if all(real) or (complex_claim and not any(isinstance(each, NoValue) for each in values)):
         gap = values[1] - values[0] if link.op in ("<", "<=") else values[0] - values[1]
         if abs(gap) <= noise * max(1, *map(abs, values)):
-            return Outcome(Status.HOLDS if link.op == "=" and any(values) or complex_claim else Status.LEFT_OUT, point)
+            return Outcome(Status.HOLDS if (link.op == "=" and any(values)) or complex_claim else Status.LEFT_OUT, point)
         holds = abs(gap) <= float(link.tolerance or 0) if link.op == "~=" else link.op != "=" and gap > 0
         return Outcome(Status.HOLDS if holds else Status.FAILS, point, *values)
     faint = any(not isinstance(each, NoValue) and 0 < abs(each) < noise for each in values)

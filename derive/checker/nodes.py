@@ -1,6 +1,6 @@
 """Expressions in the form in which they are evaluated: each part made once, and derivatives taken."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations
@@ -103,7 +103,22 @@ def node_of(tree: Any) -> Node:
         return node_of(_over(_held(sp.log, args[0]), _held(sp.log, args[1])))
     if head in (*RANGED, sp.Subs) or not all(isinstance(arg, sp.Expr | sp.logic.boolalg.Boolean) for arg in args):
         return Node(UNKNOWN, (), frozenset(tree.free_symbols), False, tree)
-    return _made(head, tree, *args)
+    return _with_small_part(_made(head, tree, *args))
+
+
+def _with_small_part(node: Node) -> Node:
+    """exp(y) - 1, 1 - exp(y) and log(1 + y) remember y and a sign, from which they are computed when y is small."""
+    total = node.args[0] if node.head is sp.log else node
+    if total.head is not sp.Add or len(total.args) != 2:
+        return node
+    for one, other in (total.args, total.args[::-1]):
+        if one.head is NUMBER and one.data == 1 and node.head is sp.log:
+            return replace(node, data=(other, 1))
+        negated = other.head is sp.Mul and len(other.args) == 2 and other.args[0].tree is sp.S.NegativeOne
+        inner = other.args[1] if negated else other
+        if node is total and inner.head is sp.exp and one.head is NUMBER and one.data == (1 if negated else -1):
+            return replace(node, data=(inner.args[0], -one.data))
+    return node
 
 
 def _half_turns(angle: sp.Expr) -> sp.Expr | None:

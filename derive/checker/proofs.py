@@ -4,19 +4,25 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
+from ..functions import Phi
 from .algebra import Algebra
 from .calculus import Calculus
 from .dips import survey
 from .exact import SYMPY_FAILURES, computed
 from .intervals import OutOfReach
+from .landmarks import MOST_PARTS
 from .links import ALLOWED, Link
-from .nodes import CALCULUS
+from .nodes import CALCULUS, SIN_PI, Node, walk
 from .region import Region
 from .setting import Setting
-from .signs import ZERO
+from .signs import NONNEGATIVE, POSITIVE, ZERO
 
 _DERIVATIVES = 4
-_BOXES = 200
+_BOXES = 80
+_TAME = (
+    *(sp.Add, sp.Mul, sp.exp, sp.sin, sp.cos, SIN_PI, sp.atan, sp.sinh, sp.cosh, sp.tanh, sp.asinh),
+    *(sp.Abs, sp.Max, sp.Min, sp.erf, sp.erfc, Phi),
+)
 
 
 @dataclass(frozen=True)
@@ -42,60 +48,56 @@ def closed_form(link: Link, region: Region) -> ClosedForm:
 def prove(link: Link, region: Region) -> Proof | bool:
     """False if there is no proof, so that it differs from an attempt that was cut short."""
     sides = sp.Tuple(computed(link.left), computed(link.right))
-    if sides.has(sp.nan, sp.zoo):
-        return False
     setting = Setting.of(region)
-    if not setting.charts:
+    if sides.has(sp.nan, sp.zoo) or not setting.charts:
         return False
     try:
-        return _identity(sides, setting) if link.op == "=" else _inequality(link, region, setting)
+        method = _identity(sides, setting) if link.op == "=" else _inequality(link, region, setting)
+        return bool(method) and Proof(method, all(_is_tame(node, setting) for node in walk(*link.sides)))
     except (OutOfReach, *SYMPY_FAILURES):
         return False
 
 
-def _identity(sides: sp.Tuple, setting: Setting) -> Proof | bool:
-    sides = setting.settled(sides)
+def _is_tame(node: Node, setting: Setting) -> bool:
+    """Whether a part is real throughout, and has no special points that algebra would overlook, such as 0^0."""
+    if not node.args or node.head in _TAME or (node.head is sp.Pow and node.args[1].tree.is_Integer):
+        return True
+    if node.head not in (sp.Pow, sp.log, sp.gamma, sp.factorial):
+        return False
+    signs = setting.signs(computed(node.args[0].tree))
+    return signs == POSITIVE or (signs == NONNEGATIVE and (node.head is not sp.Pow or not node.args[1].free))
+
+
+def _identity(sides: sp.Tuple, setting: Setting) -> str:
     if sides[0] == sides[1] and not sides.has(*CALCULUS):
-        return Proof("both sides reduce to the same expression", complete=False)
-    complete, cases = True, 0
+        return "both sides reduce to the same expression"
+    cases = 0
     for (left, right), case in setting.cases(sides):
         cases += 1
-        if left == right or sp.Tuple(left, right).has(sp.nan, sp.zoo):
-            complete &= left == right
-            continue
-        algebra = Algebra(case.signs)
-        if not algebra.vanishes(left - right) and not _on_each_chart(left - right, case):
-            return False
-        complete &= not algebra.assumed_real
-    return Proof(f"the difference of the sides reduces to zero{' in each case' * (cases > 1)}", complete)
+        settled = left == right or sp.Tuple(left, right).has(sp.nan, sp.zoo)
+        if not (settled or Algebra(case.signs).vanishes(left - right) or _on_each_chart(left - right, case)):
+            return ""
+    return f"the difference of the sides reduces to zero{' in each case' * (cases > 1)}"
 
 
 def _on_each_chart(gap: sp.Expr, setting: Setting) -> bool:
     """An assumed equation shows only once the charts' values are put in."""
-    pinned = any(
-        len(sp.Tuple(*chart.values.values()).xreplace(chart.values).free_symbols)
-        < len(gap.free_symbols & {*chart.values})
-        or any(signs == ZERO for _, signs in chart.facts)
-        or len(gap.xreplace(chart.values).free_symbols) < len(gap.free_symbols)
-        for chart in setting.charts
-    )
-    return pinned and all(
-        Algebra(chart.finder).vanishes(gap.xreplace(chart.values)) or chart.signs(gap) == ZERO
+    return all(
+        chart.pinned and (Algebra(chart.finder).vanishes(gap.xreplace(chart.values)) or chart.signs(gap) == ZERO)
         for chart in setting.charts
     )
 
 
-def _inequality(link: Link, region: Region, setting: Setting) -> Proof | bool:
+def _inequality(link: Link, region: Region, setting: Setting) -> str:
     margin, allowed = computed(link.margin.tree), ALLOWED[link.op]
     if margin.has(sp.nan, sp.zoo):
-        return False
-    if setting.signs(margin) <= allowed:
-        what = "an enclosure" if not margin.free_symbols else "the signs of its parts"
-        return Proof(f"the sign of the difference follows from {what}", complete=False)
+        return ""
     if not margin.free_symbols:
-        return False
-    if survey(link, region, _BOXES)[0]:
-        return Proof("interval arithmetic bears it out on the whole domain", complete=False)
+        return "interval arithmetic bears it out" if setting.signs(margin) <= allowed else ""
+    if setting.signs(margin) <= allowed:
+        return "the sign of the difference follows from the signs of its parts"
+    if len(walk(link.margin)) <= MOST_PARTS and survey(link, region, _BOXES)[0]:
+        return "interval arithmetic bears it out on the whole domain"
     if all(case.signs(each, _DERIVATIVES) <= allowed for each, case in setting.cases(margin)):
-        return Proof("the sign of the difference follows from its slopes and cases", complete=False)
-    return False
+        return "the sign of the difference follows from its slopes, tangents and cases"
+    return ""

@@ -5,6 +5,7 @@ import random
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -33,7 +34,7 @@ class Stretch:
     high: Number | None
     integer: bool
 
-    @property
+    @cached_property
     def ends(self) -> tuple[Any, Any]:
         return tuple(None if end is None else approximate(end) for end in (self.low, self.high))  # type: ignore[return-value]
 
@@ -56,6 +57,7 @@ class Stretch:
         whole = round(value) if low is None else max(round(value), math.ceil(low))
         return Fraction(whole if high is None else min(whole, math.floor(high)))
 
+    @cached_property
     def simplest(self) -> list[Fraction]:
         low, high = self.ends
         found = [x for x in SIMPLE if (low is None or x >= low) and (high is None or x <= high)]
@@ -89,10 +91,11 @@ class Region:
         self.symbols = _ordered(symbols, assume)
         counts = [end for node in walk(*nodes) if node.head in (sp.Sum, sp.Product) for end in node.args[1:]]
         self.integers = {x for x in self.symbols if domain_of(x).integer or any(x in end.free for end in counts)}
+        self.integers |= {x for x in self.symbols if is_whole(x) in assume}
         self.conditions: dict[sp.Symbol | None, list[Node]] = {x: [] for x in (None, *self.symbols)}
         for x in self.symbols:
             self.conditions[x] += map(node_of, bounds_of(x))
-        for each in assume:
+        for each in (each for each in assume if each not in map(is_whole, self.symbols)):
             last = max(each.free_symbols, key=self.symbols.index, default=None)
             self.conditions[last].append(node_of(each))
         self._narrowed = {x for x in self.symbols if len(self.conditions[x]) > len(bounds_of(x))}
@@ -159,7 +162,7 @@ class Region:
             return found
         if not any(len(condition.free) > 1 for each in self.conditions.values() for condition in each):
             return None
-        return self.point(lambda x, each: [changes[x]] if x in changes else [point[x], *each.simplest()])
+        return self.point(lambda x, each: [changes[x]] if x in changes else [point[x], *each.simplest])
 
     def simple_points(self, count: int) -> list[Point]:
         """Points of small whole numbers, the simplest first."""
@@ -167,7 +170,7 @@ class Region:
 
         def style(turn: int) -> Style:
             def values(x: sp.Symbol, stretch: Stretch) -> list[Fraction]:
-                found = stretch.simplest()
+                found = stretch.simplest
                 if len(self.symbols) == 1 or turn < 4:
                     skip = turn
                 elif turn < 6:
@@ -214,6 +217,11 @@ def _probes(stretch: Stretch) -> list[Fraction]:
 
 def distinct(points: Iterable[Point | None]) -> list[Point]:
     return [*{tuple(point.values()): point for point in points if point is not None}.values()]
+
+
+def is_whole(x: sp.Symbol) -> sp.Basic:
+    """The assumption that x is an integer."""
+    return sp.Eq(sp.Mod(x, 1, evaluate=False), 0, evaluate=False)
 
 
 def bounds_of(x: sp.Symbol) -> list[sp.Basic]:

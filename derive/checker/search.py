@@ -9,10 +9,10 @@ from . import intervals as iv
 from .dips import bottom, snapped, survey, tightest
 from .exact import Point
 from .frames import Effort
-from .intervals import NoValue, Undefined
+from .intervals import NoValue
 from .links import Link, Outcome, Status, is_plain, judge
 from .region import Region, approximate, distinct, shortest
-from .suspects import suspects
+from .suspects import in_turn, suspects
 
 GLANCE_BITS = 56
 # Enough to see 1e-300 beside 1, however it is hidden.
@@ -47,7 +47,7 @@ class Search:
         if key not in self.seen:
             effort = Effort(limit or (_FOR_ONE_INTEGRAL if self.heavy else _FOR_ONE_POINT))
             self.seen[key] = judge(self.link, point, effort, bits)
-            self.spent += effort.spent + 5
+            self.spent += effort.spent + 20 * len(point)
         if self.seen[key].status is Status.FAILS:
             raise Refuted(self.seen[key])
         return self.seen[key]
@@ -55,8 +55,8 @@ class Search:
     def through(self, points: Iterable[Point | None], effort: int, bits: int | None = None) -> None:
         stop = self.spent + effort
         for point in points:
-            if point is not None:
-                self.at(point, bits, effort // 4 if self.heavy else None)
+            if point is not None and (is_plain(point) or not self.heavy):
+                self.at(point, bits, max(effort // 4, _FOR_ONE_POINT) if self.heavy else None)
             if self.spent > stop:
                 return
 
@@ -65,20 +65,17 @@ class Search:
         for point in self.bases[: 1 if self.heavy else 3]:
             self.at(point, GLANCE_BITS if self.heavy else None)
 
-    def cross_check(self) -> None:
-        """A short search, for a link that has a proof."""
-        if self.region.symbols and self.bases:
-            points = suspects(self.link, self.region, self.bases)
-            if self.heavy:
-                self.through(islice(points, 24), 6 * _FOR_A_PROVED_LINK, GLANCE_BITS)
-            else:
-                self.through(points, _FOR_A_PROVED_LINK)
-
-    def is_real_so_far(self) -> bool:
-        return all(
-            each.margin is not None or isinstance(each.left, Undefined) or isinstance(each.right, Undefined)
-            for each in self.seen.values()
-        )
+    def cross_check(self, complete: bool) -> None:
+        """The search for a link that has a proof. One that is not complete leaves the special points to it."""
+        region = self.region
+        if not region.symbols or not self.bases:
+            return
+        if complete:
+            points = in_turn(iter(region.simple_points(4)), iter(region.random_points(5, (1, 6), seed=1, edges=0.3)))
+            self.through(points, _FOR_A_PROVED_LINK, GLANCE_BITS)
+        else:
+            points = islice(suspects(self.link, region, self.bases), 24 if self.heavy else None)
+            self.through(points, _FOR_A_LINK // 3, GLANCE_BITS)
 
     def thorough(self) -> None:
         link, region = self.link, self.region
@@ -101,7 +98,7 @@ class Search:
         for point in distinct([*self.bases, *self.region.random_points(3, (1,), 5), *self.region.simple_points(6)]):
             if self.spent < _FOR_A_HEAVY_LINK or self.count(Status.HOLDS) < 3:
                 self.at(point)
-        self.through(suspects(self.link, self.region, self.bases), _FOR_A_HEAVY_LINK, GLANCE_BITS)
+        self.through(suspects(self.link, self.region, self.bases), _FOR_A_LINK, GLANCE_BITS)
 
     def _dips(self) -> None:
         link, region = self.link, self.region
@@ -162,7 +159,7 @@ class Search:
             rounder = (
                 shortest(at - abs(at) / 10**k, at + abs(at) / 10**k) for k in (0, 1, 2, 3, 4, 6, 9, 12, 16, 24, 40)
             )
-            simple = (value for each in region.stretches(x, found.point) for value in islice(each.simplest(), 8))
+            simple = (value for each in region.stretches(x, found.point) for value in islice(each.simplest, 8))
             for value in chain(simple, rounder):
                 if shorter := better(region.moved(found.point, {x: value})):
                     found = shorter

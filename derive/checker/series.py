@@ -128,7 +128,7 @@ def _far_sizes(frame: Frame, term: Terms) -> list[int]:
     try:
         start = frame.with_bits(400)
         found = [
-            [sharp(start, lambda at, count=(1 << power) + k: term(at, count), 8, most=4) for k in range(3)]  # noqa: B008
+            [sharp(start, lambda at, count=(1 << power) + k: term(at, count), 8, most=4) for k in range(3)]
             for power in (100, 200, 300)
         ]
     except (Imprecise, OutOfReach):

@@ -4,7 +4,7 @@ Each bound is spent on a change of variable: r > a becomes r = a + p with p > 0.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
 from typing import Any
@@ -26,10 +26,14 @@ _SWITCHING = (sp.Piecewise, sp.Max, sp.Min, sp.sign, sp.Heaviside, sp.Abs)
 
 @dataclass(frozen=True)
 class Chart:
-    """A part of the region, with each symbol in terms of symbols of which only the sign is known."""
+    """A part of the region, with each symbol in terms of symbols of which only the sign is known.
+
+    It is `pinned` if an equation holds on it.
+    """
 
     values: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     facts: tuple[Fact, ...] = ()
+    pinned: bool = False
 
     @cached_property
     def finder(self) -> SignFinder:
@@ -41,7 +45,11 @@ class Chart:
     def _with(self, old: sp.Symbol, value: sp.Expr) -> "Chart":
         change = {old: value}
         values = {symbol: each.xreplace(change) for symbol, each in self.values.items()}
-        return Chart(values | change, tuple((fact.xreplace(change), signs) for fact, signs in self.facts))
+        facts = tuple((fact.xreplace(change), signs) for fact, signs in self.facts)
+        return Chart(values | change, facts, self.pinned)
+
+    def knowing(self, expr: sp.Expr, signs: Signs) -> "Chart":
+        return Chart(self.values, (*self.facts, (expr.xreplace(self.values), signs)), self.pinned or signs == ZERO)
 
     def _fresh(self, kind: str) -> sp.Symbol:
         return sp.Symbol(f"<p{len(self.values)}>", **{kind: True})
@@ -62,8 +70,8 @@ class Chart:
                 if not slope.has(x) and (rise := self.finder(slope)) in (POSITIVE, NEGATIVE):
                     edge = sp.factor_terms(-sp.expand(above.xreplace({x: sp.S.Zero})) / slope)
                     if charts := self._bounded(x, edge, times(wanted, times(side, rise))):
-                        return charts
-        return [Chart(self.values, (*self.facts, (gap, wanted)))]
+                        return [replace(chart, pinned=True) for chart in charts] if wanted == ZERO else charts
+        return [self.knowing(expr, wanted)]
 
     def _bounded(self, x: sp.Symbol, edge: sp.Expr, wanted: Signs) -> list["Chart"]:
         """x - edge has a wanted sign. Nothing, if that cannot be said without losing the sign of x."""
@@ -113,7 +121,7 @@ class Setting:
 
     def given(self, expr: sp.Expr, wanted: Signs) -> "Setting":
         if len(self.charts) > _MOST_CHARTS and 0 in wanted and len(wanted) > 1:
-            return Setting(tuple(Chart(c.values, (*c.facts, (expr.xreplace(c.values), wanted))) for c in self.charts))
+            return self._knowing(expr, wanted)
         return Setting(tuple(new for chart in self.charts for new in chart.given(expr, wanted)))
 
     def signs(self, expr: sp.Expr, depth: int = 0) -> Signs:
@@ -167,13 +175,7 @@ class Setting:
             yield from alone.cases(alone.settled(expr).xreplace(chart.values), kinds, depth - 1)
 
     def _knowing(self, expr: sp.Expr, signs: Signs) -> "Setting":
-        charts = (
-            chart
-            if chart.signs(expr) <= signs
-            else Chart(chart.values, (*chart.facts, (expr.xreplace(chart.values), signs)))
-            for chart in self.charts
-        )
-        return Setting(tuple(charts))
+        return Setting(tuple(each if each.signs(expr) <= signs else each.knowing(expr, signs) for each in self.charts))
 
 
 def first_switch(expr: Any, kinds: Sequence[Any] = _SWITCHING) -> sp.Expr | None:

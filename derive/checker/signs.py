@@ -21,6 +21,8 @@ ANY, POSITIVE, NEGATIVE, ZERO = map(frozenset, ((-1, 0, 1), (1,), (-1,), (0,)))
 NONNEGATIVE, NONPOSITIVE = POSITIVE | ZERO, NEGATIVE | ZERO
 _KEEP_SIGN = (sp.sinh, sp.tanh, sp.atan, sp.asin, sp.asinh, sp.atanh, sp.erf, sp.erfinv, sp.sign)
 _SMOOTH = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.atan, sp.asinh, sp.erf, sp.erfc, Phi)
+# How many sums one question may take apart, and how many operations each may have.
+_TRIES, _LARGEST = 30, 150
 Fact = tuple[sp.Expr, Signs]
 
 
@@ -42,12 +44,15 @@ class SignFinder:
     def __init__(self, facts: Sequence[Fact] = (), depth: int = 0) -> None:
         self.facts, self.depth = facts, depth
         self._known: dict[sp.Expr, Signs] = {}
-        self._level = 0
+        self._level = self._tries = 0
 
     def __call__(self, expr: sp.Expr) -> Signs:
+        if self.depth and not self._level and (expr.is_Mul or expr.is_Pow):
+            return self._by_form(expr)
         if expr not in self._known:
             # Meeting the same question on the way to its answer tells nothing.
             self._known[expr] = ANY
+            self._tries = self._tries if self._level else _TRIES
             self._level += 1
             try:
                 found = ANY
@@ -70,13 +75,17 @@ class SignFinder:
         if not expr.is_Add or (_is_settled(found) and not self.depth):
             return
         yield _enclosed(expr, 64)
+        self._tries -= 1
+        if self._tries < 0 or sp.count_ops(expr) > _LARGEST:
+            return
         try:
             yield (found := self._by_factors(expr))
             if not _is_settled(found):
                 yield self._by_logarithms(expr)
                 yield from self._by_facts(expr)
                 yield self._as_quadratic(expr)
-            if self.depth:
+            if self.depth and self._level == 1:
+                yield from self._by_tangents(expr)
                 yield self._by_slope(expr)
         except (OutOfReach, ZeroDivisionError):
             return
@@ -115,11 +124,9 @@ class SignFinder:
         return _declared(expr) if expr.is_Symbol or isinstance(expr, sp.core.function.AppliedUndef) else ANY
 
     def _by_factors(self, expr: sp.Expr) -> Signs:
-        algebra = Algebra(self)
+        algebra = Algebra(self if self._level < 3 else self._by_form)
         flat = algebra.flatten(expr)
-        if algebra.assumed_real and any(
-            self(each.base) != POSITIVE for each in expr.atoms(sp.Pow) if not each.exp.is_Rational
-        ):
+        if any(self(each.base) != POSITIVE for each in expr.atoms(sp.Pow) if not each.exp.is_Rational):
             return ANY
         ratio = Ratio(flat)
         if not ratio.above:
@@ -148,7 +155,7 @@ class SignFinder:
         if (roots or expr.has(sp.Abs)) and self._level < 8 and min(len(gains), len(losses)) == 1:
             if _is_settled(found := self(sp.expand(more**2 - less**2))):
                 return found
-        if len(expr.args) == 2 and self(more) == self(less) == POSITIVE:
+        if len(expr.args) == 2 and not expr.has(sp.log) and self(more) == self(less) == POSITIVE:
             gap = self._logarithm(more) - self._logarithm(less)
             if any(not each.exp.is_Integer for each in expr.atoms(sp.Pow, sp.exp)):
                 return self(gap)
@@ -174,11 +181,21 @@ class SignFinder:
 
     def _as_quadratic(self, expr: sp.Expr) -> Signs:
         for x in by_name(expr.free_symbols):
-            if expr.is_polynomial(x) and sp.degree(expr, x) == 2:
+            if sp.count_ops(expr) < 30 and expr.is_polynomial() and sp.degree(expr, x) == 2:
                 a, b, c = sp.Poly(expr, x).all_coeffs()
                 if self(a) in (POSITIVE, NEGATIVE) and (room := self(sp.expand(4 * a * c - b**2))) <= NONNEGATIVE:
                     return self(a) | (room & ZERO)
         return ANY
+
+    def _by_tangents(self, expr: sp.Expr) -> Iterator[Signs]:
+        """1 - 1/a <= log(a) <= a - 1, with equality only at a = 1."""
+        mark = sp.Symbol("<log>", real=True)
+        for logarithm in sorted(expr.atoms(sp.log), key=sp.default_sort_key)[:2]:
+            a, weight = logarithm.args[0], expr.xreplace({logarithm: mark}).diff(mark)
+            if not weight.has(mark) and self(a) == POSITIVE:
+                for bound, side in ((1 - 1 / a, POSITIVE), (a - 1, NEGATIVE)):
+                    slack = times(self(weight), side | (self(a - 1) & ZERO))
+                    yield _plus(slack, self(expr.xreplace({logarithm: bound})))
 
     def _by_slope(self, expr: sp.Expr) -> Signs:
         """A function that starts at one side of zero and moves away from it stays there."""

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import reduce
 from typing import Any
 
 import sympy as sp
@@ -13,8 +14,8 @@ from . import intervals as iv
 from .intervals import HALF, ONE, ZERO, Imprecise, NotReal, OutOfReach, Undefined, Value
 
 _LARGEST_EXACT_FACTORIAL = 1000
-# The tables behind mpmath's special functions take seconds to fill beyond this precision.
-_MOST_BITS = 1600
+# Beyond these precisions mpmath takes seconds to fill its tables for gamma: Taylor's, and then Stirling's.
+_TAYLOR_BITS, _MOST_BITS = 200, 2400
 
 
 def _is_whole(x: Value) -> bool:
@@ -39,12 +40,16 @@ def gamma(x: Value, bits: int) -> Value:
         return el.exp(loggamma(x, bits), bits)
     if iv.size(x) < -bits:
         return iv.divide(el.padded(fone, fone, bits - 2), x, bits)
-    bits = min(bits, _MOST_BITS)
+    if bits > _TAYLOR_BITS and iv.width(x) < 0:
+        bits, shift = min(bits, _MOST_BITS), min(bits, _MOST_BITS) // 4 + 100
+        value = el.exp(loggamma(iv.add(x, Fraction(shift), bits + 40), bits + 40), bits)
+        rising = reduce(lambda total, k: iv.multiply(total, iv.add(x, Fraction(k), bits), bits), range(shift), ONE)
+        return iv.divide(value, rising, bits)
     return el.padded(*libmpi.mpi_gamma(iv.enclose(x, bits + el.GUARD_BITS), bits + el.GUARD_BITS), bits)
 
 
 def loggamma(x: Value, bits: int) -> Value:
-    if iv.signs(iv.subtract(x, Fraction(3), bits))[0] <= 0:
+    if iv.signs(iv.subtract(x, Fraction(3), bits))[0] <= 0 or (bits > _TAYLOR_BITS and iv.size(x) < 7):
         return el.log(gamma(x, bits), bits)
     if iv.size(x) > 20 * bits:
         leading = iv.multiply(x, iv.subtract(el.log(x, bits), ONE, bits), bits)
@@ -78,7 +83,7 @@ def binomial(n: Value, k: Value, bits: int) -> Value:
 def _raw_erfc(x: Any, bits: int) -> Any:
     if iv.raw_size(x) < -bits:
         return fone
-    if iv.raw_size(x) <= 200:
+    if iv.raw_size(x) <= 200 and not (x[0] and 2 * iv.raw_size(x) > bits.bit_length() + 2):
         return libmp.mpf_erfc(x, bits)
     return libmp.ftwo if x[0] else fzero
 
@@ -86,6 +91,7 @@ def _raw_erfc(x: Any, bits: int) -> Any:
 def erfc(x: Value, bits: int) -> Value:
     if not x or iv.is_infinite(x):
         return Fraction(1 - iv.sign(x))
+    bits = min(bits, _MOST_BITS)
     low, high = iv.enclose(x, bits + el.GUARD_BITS)
     if libmp.mpf_sign(low) > 0 and iv.raw_size(low) > 200:
         # The first term of the asymptotic series, whose relative error is below 1/x^2.
@@ -100,7 +106,7 @@ def erf(x: Value, bits: int) -> Value:
         return ZERO
     if iv.size(x) > 2:
         return iv.subtract(ONE, erfc(x, bits), bits)
-    return el.rising(libmp.mpf_erf, x, bits)
+    return el.rising(libmp.mpf_erf, x, min(bits, _MOST_BITS))
 
 
 def normal_distribution(x: Value, bits: int) -> Value:
@@ -115,14 +121,18 @@ def normal_quantile(p: Value, bits: int) -> Value:
         raise NotReal if iv.sign(p) * iv.sign(rest) else Undefined
     if iv.signs(iv.subtract(p, HALF, bits))[0] > 0:
         return iv.negate(normal_quantile(rest, bits))
-    low, high = (_quantile_at((end, end), bits) for end in iv.enclose(p, bits + el.GUARD_BITS))
-    return iv.hull(low, high, bits)
+    low, high = ((end, end) for end in iv.enclose(p, bits + el.GUARD_BITS))
+    if iv.accuracy(p) < 8:
+        return iv.hull(_quantile_at(low, bits), _quantile_at(high, bits), bits)
+    # Below the median, the quantile moves by less than twice the relative change in p.
+    return iv.widen(_quantile_at(low, bits), iv.two_to(3 - min(iv.accuracy(p), bits + el.GUARD_BITS)), bits)
 
 
 def _quantile_at(p: Value, bits: int) -> Value:
     """Newton's method on log Phi, which is concave, so that it converges from any start."""
     if iv.size(p) < -(1 << 100):
         raise OutOfReach
+    bits = min(bits, _MOST_BITS // 2)
     target = el.log(p, bits + 200)
     z: Value = Fraction(-math.sqrt(max(-2 * iv.to_float(target) - 1.3, 0)))
     places = 40

@@ -4,14 +4,16 @@ import math
 import random
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import lru_cache
 from itertools import chain, combinations, islice, pairwise, product, zip_longest
 
 import sympy as sp
 
+from ..symbols import by_name
 from . import intervals as iv
 from .exact import SYMPY_FAILURES, Number, Point, computed, from_sympy
 from .intervals import NoValue
-from .landmarks import exact_value, features, zeros
+from .landmarks import MOST_PARTS, exact_value, features, zeros
 from .links import Link
 from .nodes import CONSTANT, NUMBER, walk
 from .region import Region, approximate, shortest
@@ -25,12 +27,21 @@ def in_turn(*streams: Iterator[Point | None]) -> Iterator[Point]:
     return (point for group in zip_longest(*streams) for point in group if point is not None)
 
 
+@lru_cache(maxsize=4096)
+def _zeros(feature: sp.Expr, x: sp.Symbol, others: tuple[tuple[sp.Symbol, Number], ...]) -> list[Number]:
+    return zeros(feature, x, dict(others))
+
+
 def marks(link: Link, region: Region, x: sp.Symbol, base: Point) -> list[Number]:
     """The landmarks of the link along x, through the base point."""
-    found = [zero for feature in features(link.margin, x)[:_MOST_MARKS] for zero in zeros(feature, x, base)]
-    if link.op != "=" and not link.margin.heavy:
+    found = [
+        zero
+        for feature in features(link.margin, x)[:_MOST_MARKS]
+        for zero in _zeros(feature, x, tuple((y, base[y]) for y in by_name(feature.free_symbols - {x})))
+    ]
+    if link.op != "=" and not link.margin.heavy and len(walk(link.margin)) <= MOST_PARTS:
         try:
-            found += zeros(computed(sp.Derivative(link.margin.tree, x)), x, base)
+            found += zeros(computed(link.margin.tree).diff(x), x, base)
         except (NoValue, *SYMPY_FAILURES):
             pass
     found += [end for each in region.stretches(x, base) for end in (each.low, each.high) if end is not None]
@@ -47,7 +58,7 @@ def _along(link: Link, region: Region, x: sp.Symbol, base: Point) -> Iterator[Po
     values = [*found, *between, *beyond, *beside]
     if x in region.integers:
         values = [Fraction(whole(approximate(at))) for at in values for whole in (math.floor, math.ceil)]
-    return (region.moved(base, {x: at}) for at in dict.fromkeys(values))
+    yield from (region.moved(base, {x: at}) for at in dict.fromkeys(values))
 
 
 def _crossings(link: Link, region: Region, base: Point) -> Iterator[Point | None]:

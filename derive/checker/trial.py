@@ -7,7 +7,7 @@ import sympy as sp
 
 from ..verdicts import Counterexample, Verdict
 from . import intervals as iv
-from .exact import attempt
+from .exact import Point, attempt
 from .frames import Effort, Frame
 from .intervals import NoValue, Undefined
 from .links import Link, Outcome, Status, look
@@ -26,6 +26,7 @@ class Finding:
     verdict: Verdict
     reason: str
     counterexample: Counterexample | None = None
+    point: Point | None = None
 
 
 class Trial:
@@ -82,7 +83,7 @@ class Trial:
         """A closed form is cheap to search, but refutes only where the integrals and sums themselves agree with it."""
         try:
             closed.glance()
-            closed.cross_check() if proof else closed.thorough()
+            closed.cross_check(proof.complete) if proof else closed.thorough()
         except Refuted as refuted:
             outcome = closed.simplest(refuted.outcome)
             seen = look(self.link, Frame(outcome.point, GLANCE_BITS, Effort(300_000)))
@@ -102,10 +103,8 @@ class Trial:
         sure_of_closed_form = self._closed and not self._by_sympy
         if sure_of_closed_form or (proof and self.open):
             search.through(search.bases[:2], 8_000, GLANCE_BITS if search.heavy else None)
-        elif proof and (search.heavy or proof.complete or search.is_real_so_far()):
-            search.cross_check()
-            if not (search.heavy or proof.complete or search.is_real_so_far()):
-                search.thorough()
+        elif proof:
+            search.cross_check(proof.complete and not search.heavy)
         else:
             search.thorough()
 
@@ -155,4 +154,4 @@ def _finding(instance: Instance, outcome: Outcome) -> Finding:
         reason = "the sides differ by more than the printed digits allow"
     else:
         reason = "the sides differ" if link.op == "=" else f"the left side is not {link.op} the right side"
-    return Finding(Verdict.REFUTED, reason, counterexample(outcome, sign, instance.functions))
+    return Finding(Verdict.REFUTED, reason, counterexample(outcome, sign, instance.functions), outcome.point)
