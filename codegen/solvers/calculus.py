@@ -1,66 +1,160 @@
-"""What a solver needs to know about its equations, besides their values."""
+"""What a solver needs besides the values of its equations: their derivatives, and the size of their rounding errors.
 
-from collections.abc import Sequence
+Both are taken from the lowered graph. They then share its work, and inherit its rewriting for accuracy.
+"""
 
-import sympy as sp
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
 
-_STEPS = (sp.floor, sp.ceiling, sp.sign, sp.Heaviside)
+from ..graph import HELPERS, ONE, ZERO, Node, apply, argument, in_order, number
+from ..helpers import gamma, normal
+from ..helpers.elementary import cos, equal, exp, expm1, floor, log, power, select, signum, sin, sqrt
+from ..translate import total
 
-
-def jacobian(exprs: Sequence[sp.Expr], symbols: Sequence[sp.Symbol]) -> list[sp.Expr]:
-    """The derivatives, row by row. All symbols are real, and a step function counts as flat."""
-    unsure = {symbol for expr in exprs for symbol in expr.free_symbols if not symbol.is_real}
-    real = {symbol: sp.Symbol(symbol.name, real=True) for symbol in unsure}
-    back = {stand_in: symbol for symbol, stand_in in real.items()}
-    return [_derivative(expr.xreplace(real), real.get(x, x)).xreplace(back) for expr in exprs for x in symbols]
-
-
-def _derivative(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
-    """SymPy would give delta functions, or real and imaginary parts, for whatever it cannot show to be real."""
-    frozen: dict[sp.Basic, sp.Basic] = {}
-
-    def flat(value: sp.Expr) -> sp.Expr:
-        return frozen.setdefault(value, sp.Dummy(real=True))
-
-    def smooth(part: sp.Basic) -> sp.Basic:
-        if not part.has(x) or not part.args:
-            return part
-        if isinstance(part, _STEPS):
-            return flat(part)
-        if isinstance(part, sp.Abs):
-            return flat(sp.sign(part.args[0], evaluate=False)) * smooth(part.args[0])
-        if isinstance(part, sp.Mod):
-            return smooth(part.args[0]) - flat(sp.floor(part.args[0] / part.args[1])) * smooth(part.args[1])
-        if isinstance(part, sp.Piecewise):
-            return sp.Piecewise(*((smooth(value), condition) for value, condition in part.args), evaluate=False)
-        return part.func(*map(smooth, part.args)) if part.has(*_STEPS, sp.Abs, sp.Mod) else part
-
-    derivative = sp.diff(smooth(expr), x)
-    # x^n has the derivative n x^n/x in SymPy, which is NaN at 0.
-    return _joined_powers(derivative, x).xreplace({stand_in: value for value, stand_in in frozen.items()})
+_ROOT_PI, _ROOT_TWO = math.sqrt(math.pi), math.sqrt(2)
+_FLAT = frozenset({"floor", "signum", "heaviside", "gamma_sign", "beta_sign", "binomial_sign"})
 
 
-def _joined_powers(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
-    def join(product: sp.Expr) -> sp.Expr:
-        powers = {factor.base: factor for factor in product.args if factor.is_Pow and not factor.exp.is_number}
-        for factor in product.args:
-            if factor.is_Pow and factor.exp == -1 and factor.base in powers and factor.has(x):
-                rest = (other for other in product.args if other not in (factor, powers[factor.base]))
-                return sp.Mul(*rest, factor.base ** (powers[factor.base].exp - 1))
-        return product
-
-    return expr.replace(lambda part: part.is_Mul, join)
+def _by_base(a: Node, b: Node) -> Node:
+    return b * (a if b is number(2) else power(a, b - 1))
 
 
-def magnitude(*sides: sp.Expr) -> sp.Expr:
+# The partial derivatives of an operation, from its value and its operands. Any other helper is written out.
+_PARTIALS: Mapping[str, Callable[..., Sequence[Node]]] = {
+    "add": lambda v, a, b: (ONE, ONE),
+    "sub": lambda v, a, b: (ONE, -ONE),
+    "mul": lambda v, a, b: (b, a),
+    "neg": lambda v, a: (-ONE,),
+    "muladd": lambda v, a, b, c: (b, a, ONE),
+    "pow": lambda v, a, b: (_by_base(a, b), v * log(a) if a.op == "number" else select(equal(v, 0), 0, v * log(a))),
+    "abs": lambda v, a: (signum(a),),
+    "fmod": lambda v, a, b: (ONE, -floor((a - v) / b + 0.5)),
+    "atan2": lambda v, a, b: (b / (a * a + b * b), -a / (a * a + b * b)),
+    "hypot": lambda v, a, b: (a / v, b / v),
+    "sqrt": lambda v, a: (0.5 / v,),
+    "exp": lambda v, a: (v,),
+    "expm1": lambda v, a: (exp(a),),
+    "log": lambda v, a: (1 / a,),
+    "log1p": lambda v, a: (1 / (1 + a),),
+    "sin": lambda v, a: (cos(a),),
+    "cos": lambda v, a: (-sin(a),),
+    "tan": lambda v, a: (1 + v * v,),
+    "asin": lambda v, a: (1 / sqrt((1 - a) * (1 + a)),),
+    "acos": lambda v, a: (-1 / sqrt((1 - a) * (1 + a)),),
+    "atan": lambda v, a: (1 / (1 + a * a),),
+    "sinh": lambda v, a: (apply("cosh", a),),
+    "cosh": lambda v, a: (apply("sinh", a),),
+    "tanh": lambda v, a: (1 / (apply("cosh", a) * apply("cosh", a)),),
+    "asinh": lambda v, a: (1 / apply("cosh", v),),
+    "acosh": lambda v, a: (1 / apply("sinh", v),),
+    "atanh": lambda v, a: (1 / ((1 - a) * (1 + a)),),
+    "log1p_exp": lambda v, a: (1 / (1 + exp(-a)),),
+    "log1m_exp": lambda v, a: (-1 / expm1(-a),),
+    "log_ratio": lambda v, a, b: (1 / a, -1 / b),
+    "gamma_function": lambda v, a: (v * gamma.digamma(a),),
+    "log_gamma": lambda v, a: (gamma.digamma(a),),
+    "log_abs_gamma": lambda v, a: (gamma.digamma(a),),
+    "log_gamma_1p": lambda v, a: (gamma.digamma(1 + a),),
+    "log_gamma_ratio": lambda v, a, b, gap: (gamma.digamma(a), -gamma.digamma(b), ZERO),
+    "digamma": lambda v, a: (gamma.trigamma(a),),
+    "erf": lambda v, a: (2 / _ROOT_PI * exp(-a * a),),
+    "erfc": lambda v, a: (-2 / _ROOT_PI * exp(-a * a),),
+    "inverse_erf": lambda v, a: (_ROOT_PI / 2 * exp(v * v),),
+    "inverse_erfc": lambda v, a: (-_ROOT_PI / 2 * exp(v * v),),
+    "normal_cdf": lambda v, a: (exp(-0.5 * a * a) / (_ROOT_TWO * _ROOT_PI),),
+    "normal_quantile": lambda v, a: (_ROOT_TWO * _ROOT_PI * exp(0.5 * v * v),),
+    "log_normal_cdf": lambda v, a: (exp(-0.5 * a * a - normal.log_normal_cdf(a)) / (_ROOT_TWO * _ROOT_PI),),
+}
+
+
+def substituted(roots: Iterable[Node], replacements: Mapping[Node, Node]) -> list[Node]:
+    roots, new = list(roots), dict(replacements)
+    for node in in_order(roots, lambda node: () if node in replacements else node.args):
+        if node not in new:
+            new[node] = apply(node.op, *map(new.__getitem__, node.args), value=node.value) if node.args else node
+    return [new[root] for root in roots]
+
+
+def derivative(root: Node, of_input: Callable[[Node], Node], *, rewritten: bool = True) -> Node:
+    """By the chain rule, given the derivative of each input. Steps count as flat.
+
+    In a `rewritten` formula both arms of a rescue are one function, so the usual arm serves.
+    """
+
+    def operands(node: Node) -> Sequence[Node]:
+        if node.op in ("select", "rescue"):
+            return node.args[1:2] if rewritten and node.op == "rescue" else node.args[1:]
+        return () if node.op in _FLAT else node.args
+
+    slopes: dict[Node, Node] = {}
+    for node in in_order([root], operands):
+        inner = [slopes[arg] for arg in operands(node)]
+        if node.op == "input":
+            slopes[node] = of_input(node)
+        elif all(slope is ZERO for slope in inner):
+            slopes[node] = ZERO
+        else:
+            slopes[node] = _chained(node, inner)
+    return slopes[root]
+
+
+def _chained(node: Node, inner: Sequence[Node]) -> Node:
+    if node.op in ("select", "rescue"):
+        return select(node.args[0], *inner) if len(inner) == 2 else inner[0]
+    if node.op == "div":
+        above = _combined((ONE, -node), inner)
+        return -(-above / node.args[1]) if above.op == "neg" else above / node.args[1]
+    if node.op in _PARTIALS:
+        return _combined(_PARTIALS[node.op](node, *node.args), inner)
+    operands = {argument(position): arg for position, arg in enumerate(node.args)}
+    return _combined(substituted(_helper_partials(node.op), operands), inner)
+
+
+def _combined(partials: Sequence[Node], slopes: Sequence[Node]) -> Node:
+    return total(_times(*pair) for pair in zip(partials, slopes, strict=True) if ZERO not in pair)
+
+
+def _times(a: Node, b: Node) -> Node:
+    """A product with its sign in front, where a sum can absorb it."""
+    for one, other in ((a, b), (b, a)):
+        if one.op == "neg" or (one.op == "number" and one.value < 0):
+            return -_times(-one, other)
+    if a.op == "div" and a.args[0] is ONE:
+        return b / a.args[1]
+    return b * a if b.op == "number" else a * b
+
+
+@cache
+def _helper_partials(name: str) -> list[Node]:
+    routine = HELPERS[name].routine
+    return [
+        derivative(routine.outputs[0], lambda node, own=own: ONE if node is own else ZERO, rewritten=False)
+        for own in map(argument, range(routine.arity))
+    ]
+
+
+def magnitude(node: Node, depth: int = 3) -> Node:
     """The summed magnitudes of the terms: a bound on what rounding does to their sum, in units of roundoff."""
-    return sp.Add(*(_magnitude(term) for side in sides for term in sp.Add.make_args(side) if term != 0))
+    if node.op == "neg":
+        return magnitude(node.args[0], depth)
+    if node.op == "rescue" and _is_sum(node.args[1]):
+        return magnitude(node.args[1], depth)
+    if _is_sum(node):
+        return magnitude(node.args[0], depth) + magnitude(node.args[1], depth)
+    if depth and node.op in ("mul", "div"):
+        left, right = (magnitude(arg, depth - 1) for arg in node.args)
+        plain_left, plain_right = (size is _size(arg) for size, arg in zip((left, right), node.args, strict=True))
+        if not plain_left and (plain_right or node.op == "div"):
+            return apply(node.op, left, _size(node.args[1]))
+        if plain_left and not plain_right and node.op == "mul":
+            return left * right
+    return _size(node)
 
 
-def _magnitude(term: sp.Expr) -> sp.Expr:
-    sums = [factor for factor in sp.Mul.make_args(term) if factor.is_Add]
-    if len(sums) == 1:
-        return _magnitude(term / sums[0]) * magnitude(sums[0])
-    if term.is_number:
-        return abs(term)
-    return sp.Abs(-term if term.could_extract_minus_sign() else term, evaluate=False)
+def _is_sum(node: Node) -> bool:
+    return node.op in ("add", "sub")
+
+
+def _size(node: Node) -> Node:
+    return abs(node.args[0] if node.op == "neg" else node)

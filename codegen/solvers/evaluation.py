@@ -1,7 +1,8 @@
 """SymPy expressions as statements."""
 
 import math
-from collections.abc import Sequence
+import sys
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import sympy as sp
@@ -9,8 +10,14 @@ import sympy as sp
 from .. import graph
 from ..lowering import lower
 from ..translate import UnsupportedError, written_out
-from .tree import Assign, Evaluate, Kind, Statement, Term, Var, While, literal
+from .calculus import derivative, substituted
+from .tree import Assign, Comment, Constant, Evaluate, Kind, Statement, Term, Var, While, literal
 
+_SMALLEST = Term("constant", Kind.FLOAT, value=Constant("SMALLEST_NORMAL", sys.float_info.min))
+_GUARDED = (
+    "Where a step would lose digits, by cancellation or by leaving the range of doubles, another form takes over."
+)
+_ARITHMETIC = frozenset({"input", "number", "add", "sub", "mul", "div", "neg", "abs"})
 _MOST_TERMS = 10**9
 # Orders of magnitude: those that a physical quantity may span, and those that an exponential may.
 _ORDINARY, _WILD = 20, 300
@@ -20,21 +27,71 @@ _ORDINARY_FUNCTIONS = frozenset(
 )
 
 
-def evaluation(inputs: Sequence[tuple[sp.Symbol, Term]], outputs: Sequence[tuple[Term, Any]]) -> list[Statement]:
-    """Statements that give each target of `outputs` its expression in `inputs`. The last is always an Evaluate."""
-    inputs, loops, totals = list(inputs), [], {}
-    for _, expr in outputs:
+class Evaluation:
+    """Lowers expressions in some inputs to nodes, and then gives the statements that compute chosen nodes."""
+
+    def __init__(self, symbols: Iterable[sp.Symbol], terms: Iterable[Term]) -> None:
+        self.symbols, self.terms = list(symbols), list(terms)
+        self._loops: list[Statement] = []
+        self._series: dict[Any, sp.Symbol] = {}
+
+    def nodes(self, exprs: Iterable[Any], *, guarded: bool = True) -> list[graph.Node]:
+        """A value that need only be rough, such as a guess, is not `guarded` against overflow."""
+        exprs = [self._without_series(sp.sympify(expr, strict=True)) for expr in exprs]
+        formulas = lower(self.symbols, exprs)
+        for node in formulas.nodes:
+            if node.op == "external":
+                raise UnsupportedError(f"the function {node.value.name} is not supported in generated code")
+        return list(_with_fewer_guards(formulas, 2 * _WILD - 5 * _ORDINARY if guarded else math.inf).outputs)
+
+    def jacobian(self, nodes: Sequence[graph.Node], symbols: Sequence[sp.Symbol]) -> list[graph.Node]:
+        """The derivatives, row by row."""
+        series = {stand_in: one for one, stand_in in self._series.items()}
+
+        def of_input(node: graph.Node, by: sp.Symbol) -> graph.Node:
+            symbol = self.symbols[node.value]
+            return self.nodes([sp.diff(series.get(symbol, symbol), by)])[0]
+
+        return [derivative(node, lambda leaf, by=by: of_input(leaf, by)) for node in nodes for by in symbols]
+
+    def constants(self, nodes: Sequence[graph.Node], count: int) -> list[graph.Node]:
+        """The largest parts of the nodes that take real work, and depend only on the first `count` inputs."""
+        fixed: dict[graph.Node, bool] = {}
+        for node in graph.in_order(nodes):
+            fixed[node] = node.value < count if node.op == "input" else all(map(fixed.get, node.args))
+        largest = graph.in_order(nodes, lambda node: () if fixed[node] and not node.is_condition else node.args)
+        return [
+            node
+            for node in largest
+            if fixed[node] and not node.is_condition and any(n.op not in _ARITHMETIC for n in graph.in_order([node]))
+        ]
+
+    def given(self, term: Term) -> graph.Node:
+        """The node of one more input."""
+        self.symbols.append(sp.Symbol(f"input {len(self.symbols)}", real=True))
+        self.terms.append(term)
+        return graph.argument(len(self.terms) - 1)
+
+    def statements(self, targets: Sequence[Term], nodes: Sequence[graph.Node]) -> list[Statement]:
+        """The last of them is always an Evaluate."""
+        nodes = substituted(nodes, {graph.number(sys.float_info.min): graph.argument(len(self.terms))})
+        formulas = graph.Routine(len(self.terms) + 1, tuple(nodes))
+        guarded = any(node.op == "rescue" for node in formulas.nodes)
+        return [*self._loops, *[Comment(_GUARDED)] * guarded, Evaluate(formulas, [*self.terms, _SMALLEST], targets)]
+
+    def assigning(self, targets: Sequence[Term], exprs: Iterable[Any]) -> list[Statement]:
+        return self.statements(targets, self.nodes(exprs))
+
+    def _without_series(self, expr: Any) -> Any:
         walk = sp.preorder_traversal(expr)
         for part in walk:
             if isinstance(part, sp.Sum | sp.Product):
                 walk.skip()
-                if part not in totals and _needs_loop(part):
-                    totals[part], total = sp.Symbol(f"sum {len(inputs)}", real=True), Var("total").term
-                    loops += _loop(part, inputs, total)
-                    inputs.append((totals[part], total))
-    exprs = [expr.xreplace(totals) if totals and isinstance(expr, sp.Basic) else expr for _, expr in outputs]
-    formulas = _without_idle_guards(lower([symbol for symbol, _ in inputs], exprs))
-    return [*loops, Evaluate(formulas, [term for _, term in inputs], [target for target, _ in outputs])]
+                if part not in self._series and _needs_loop(part):
+                    total = Var("total").term
+                    self._loops += _loop(part, self.symbols, self.terms, total)
+                    self._series[part] = self.symbols[self.given(total).value]
+        return expr.xreplace(self._series)
 
 
 def _needs_loop(series: Any) -> bool:
@@ -42,28 +99,28 @@ def _needs_loop(series: Any) -> bool:
     return written is None or any(map(_needs_loop, written.atoms(sp.Sum, sp.Product)))
 
 
-def _loop(series: Any, inputs: Sequence[tuple[sp.Symbol, Term]], total: Term) -> list[Statement]:
+def _loop(series: Any, symbols: Sequence[sp.Symbol], terms: Sequence[Term], total: Term) -> list[Statement]:
     """A sum or product, term by term. It is NaN unless its limits give a whole number of terms."""
     symbol, low, high = series.limits[-1]
     if low.is_infinite or high.is_infinite:
         raise UnsupportedError(f"the infinite {series} is not supported; give its closed form, or a finite limit")
     inner = series.func(series.function, *series.limits[:-1]) if len(series.limits) > 1 else series.function
     index, last, term = (Var(name).term for name in (symbol.name, "last", "term"))
-    own = sp.Symbol(f"index {len(inputs)}", real=True)
+    own = sp.Symbol(f"index {len(symbols)}", real=True)
     count, is_sum = high - low + 1, isinstance(series, sp.Sum)
     countable = sp.And(count >= 0, count <= _MOST_TERMS, sp.Le(count, sp.floor(count, evaluate=False), evaluate=False))
     empty = sp.Piecewise((int(not is_sum), countable), (sp.nan, True), evaluate=False)
     defined = Term("not", Kind.BOOL, (Term("is_nan", Kind.BOOL, (total,)),))
     body = [
-        *evaluation([*inputs, (own, index)], [(term, inner.subs(symbol, own))]),
+        *Evaluation([*symbols, own], [*terms, index]).assigning([term], [inner.subs(symbol, own)]),
         Assign(total, term, "add" if is_sum else "mul"),
         Assign(index, literal(1.0), "add"),
     ]
     going_on = Term("and", Kind.BOOL, (Term("le", Kind.BOOL, (index, last)), defined))
-    return [*evaluation(inputs, [(index, low), (last, high), (total, empty)]), While(going_on, body)]
+    return [*Evaluation(symbols, terms).assigning([index, last, total], [low, high, empty]), While(going_on, body)]
 
 
-def _without_idle_guards(formulas: graph.Routine) -> graph.Routine:
+def _with_fewer_guards(formulas: graph.Routine, least_reach: float) -> graph.Routine:
     """A kernel recomputes any product from logarithms if it leaves the range of doubles. That would bury a solver's
     formulas, so it is kept only where it can matter to a value of ordinary size, as in x^n exp(-x).
     """
@@ -72,7 +129,7 @@ def _without_idle_guards(formulas: graph.Routine) -> graph.Routine:
         reach[node] = _reach(node, [reach[arg] for arg in node.args])
 
     def build(node: graph.Node, args: list[graph.Node]) -> graph.Node:
-        idle = node.op == "rescue" and node.args[2].op == "from_logarithm" and reach[node] < 2 * _WILD - 5 * _ORDINARY
+        idle = node.op == "rescue" and node.args[2].op == "from_logarithm" and reach[node] < least_reach
         return args[1] if idle else graph.apply(node.op, *args, value=node.value)
 
     return formulas.transformed(build)

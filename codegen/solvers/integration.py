@@ -13,7 +13,8 @@ from .subset import In, InOut, Out, routine, zeros
 MOST_STEPS = 2_000_000
 # A step this short, relative to the time, hardly moves the clock. Such steps cross a jump or close in on a pole.
 BRIEF = 1e-13
-MOST_BRIEF_STEPS = 50_000
+MOST_BRIEF_STEPS = 5000
+MOST_STEPS_AT_POLE = 100_000
 
 
 class Linearisation(Protocol):
@@ -157,7 +158,8 @@ def _march(
             stop = stop_within(m, max(tolerance, 1e-12), first_gap, gap)
             if stop > 0 and (at_pole or growth == 1):
                 return Status.OK, stop, t
-        if h == 0 or brief_steps > MOST_BRIEF_STEPS or (at_pole and (m == 0 or abs(h) > 100 * BRIEF * abs(t))):
+        hopeless = at_pole and (m == 0 or abs(h) > 100 * BRIEF * abs(t))
+        if h == 0 or hopeless or brief_steps > (MOST_STEPS_AT_POLE if at_pole else MOST_BRIEF_STEPS):
             return Status.STEP_TOO_SMALL, 0, t
 
         # Try the step, and shorten it if its error is too large or it might hide a stop.

@@ -12,10 +12,11 @@ from ...derive.errors import InputError
 from ...derive.formula import Formula
 from ...derive.problems import ODE, System
 from ...derive.symbols import domain_of
+from ..graph import Node
 from . import integration, roots
-from .calculus import jacobian, magnitude
+from .calculus import magnitude, substituted
 from .describing import equation, heading, note
-from .evaluation import evaluation
+from .evaluation import Evaluation
 from .reading import read_routine
 from .status import Status
 from .subset import Part, Routine
@@ -69,40 +70,45 @@ def _array(name: str, size: int) -> Var:
     return Var(name, Kind.ARRAY, size=literal(max(size, 1)))
 
 
-def _computed(
-    symbols: Sequence[sp.Symbol], variables: Sequence[Var], targets: Sequence[Term], exprs: Sequence[Any]
-) -> list[Statement]:
-    return evaluation(list(zip(symbols, _terms(variables), strict=True)), list(zip(targets, exprs, strict=True)))
-
-
 def _formula(formula: Formula) -> Function:
     expr, parameters = formula.expr, _variables(formula.args)
     shape = tuple(expr.shape) if isinstance(expr, sp.MatrixBase) else ()
     name = formula.left.name if isinstance(formula.left, sp.Symbol) and formula.left.name != formula.name else "value"
     meaning = note(formula.left) or ("a {} by {} matrix".format(*shape) if shape else "")
     result = Var(name, Kind.MATRIX if shape else Kind.FLOAT, meaning, shape=shape)
-    body = _computed(formula.args, parameters, result.entries, list(expr) if shape else [expr])
+    body = Evaluation(formula.args, _terms(parameters)).assigning(result.entries, list(expr) if shape else [expr])
     doc = [heading(formula.meaning or formula.name, formula.number), equation(formula.left, expr)]
     return Function(formula.name, doc, parameters, [result], body, is_formula=True)
 
 
-def _callback(
-    name: str, doc: str, prototype: Function | None, arguments: Any, outputs: Sequence[Sequence[Any]]
-) -> Function:
-    """A function of the prototype. Its first parameters hold `arguments`, and its last receive `outputs`."""
-    assert prototype
-    parameters = [Var(var.name, var.kind, access=var.access) for var in prototype.parameters]
-    places: list[tuple[sp.Symbol, Term]] = []
-    for var, held in zip(parameters, arguments, strict=False):
-        places += zip(held, _elements(var, len(held)), strict=True) if var.kind is Kind.ARRAY else [(held, var.term)]
-    symbols = [symbol for symbol, _ in places]
-    inputs = [place.value if place.op == "var" else Var(symbol.name) for symbol, place in places]
-    receivers = zip(parameters[len(arguments) :], outputs, strict=True)
-    targets = [place for var, exprs in receivers for place in _elements(var, len(exprs))]
-    body = _computed(symbols, inputs, targets, [expr for exprs in outputs for expr in exprs])
-    read = variables_in(term for statement in statements_in(body) for term in statement.reads())
-    loads = [Assign(var.term, place) for var, (_, place) in zip(inputs, places, strict=True) if var in read]
-    return Function(name, [doc], parameters, body=[*(load for load in loads if load.value.op != "var"), *body])
+class _Callback(Evaluation):
+    """A function of a prototype, whose first parameters hold `arguments` and whose other parameters are filled.
+
+    The last of the arguments are the problem's parameters. They are the first inputs here, as they are in the solver.
+    """
+
+    def __init__(self, prototype: Function | None, arguments: Sequence[Any]) -> None:
+        assert prototype
+        self.parameters = [Var(var.name, var.kind, access=var.access) for var in prototype.parameters]
+        self.data, *self.outputs = self.parameters[len(arguments) - 1 :]
+        self._loads: list[Assign] = []
+        super().__init__((), ())
+        for var, held in reversed(list(zip(self.parameters, arguments, strict=False))):
+            for index, symbol in enumerate(held if var.kind is Kind.ARRAY else [held]):
+                self.symbols.append(symbol)
+                self.terms.append(self.loaded(symbol.name, var.at(index)) if var.kind is Kind.ARRAY else var.term)
+
+    def loaded(self, name: str, place: Term) -> Term:
+        self._loads.append(Assign(Var(name).term, place))
+        return self._loads[-1].target
+
+    def function(self, name: str, doc: str, outputs: Sequence[Sequence[Node]], *after: Statement) -> Function:
+        filled = zip(self.outputs, outputs, strict=True)
+        targets = [place for var, nodes in filled for place in _elements(var, len(nodes))]
+        body = self.statements(targets, [node for nodes in outputs for node in nodes])
+        read = variables_in(term for statement in statements_in(body) for term in statement.reads())
+        loads = [load for load in self._loads if load.target.base in read]
+        return Function(name, [doc], self.parameters, body=[*loads, *body, *after])
 
 
 def _refusal(symbols: Sequence[sp.Symbol], parameters: Sequence[Var], results: Sequence[Var]) -> list[Statement]:
@@ -129,32 +135,52 @@ def _reference(function: Function) -> Term:
     return Term("function", Kind.CALLBACK, value=function)
 
 
+def _equations(system: System, solver: Function) -> tuple[Function, list[Node]]:
+    """The callback, and the constants that it expects in its data, after the parameters."""
+    count = len(system.parameters)
+    callback = _Callback(solver.parameters[0].prototype, [system.unknowns, system.parameters])
+    residuals = callback.nodes(system.residuals)
+    outputs = [residuals, callback.jacobian(residuals, system.unknowns)]
+    constants = callback.constants([node for nodes in outputs for node in nodes], count)
+    given = {
+        node: callback.given(callback.loaded(f"c{index + 1}", callback.data.at(count + index)))
+        for index, node in enumerate(constants)
+    }
+    residuals, jacobian = (substituted(nodes, given) for nodes in outputs)
+    doc = f"The residuals of {system.name}, their derivatives, and the magnitudes of their terms."
+    doc += " The data end with parts that are the same in every iteration." * bool(constants)
+    return callback.function(
+        f"{system.name}_equations", doc, [residuals, jacobian, [*map(magnitude, residuals)]]
+    ), constants
+
+
 def _system(system: System) -> Function:
-    symbols, unknowns, count = system.parameters, system.unknowns, len(system.unknowns)
-    parameters, data, status = _variables(symbols), _array("data", len(symbols)), Var("status", Kind.STATUS)
-    results = [Var("status", Kind.STATUS, _STATUS_NOTE), *_variables(unknowns)]
+    symbols, count = system.parameters, len(system.unknowns)
+    parameters, status = _variables(symbols), Var("status", Kind.STATUS)
+    results = [Var("status", Kind.STATUS, _STATUS_NOTE), *_variables(system.unknowns)]
     bracketed = bool(system.bracket) and not any(end.is_infinite for end in system.bracket)
     solver = function_of(roots.bracketed_newton if bracketed else roots.damped_newton)
-    sizes = [magnitude(left, right) for left, right in system.equations]
-    equations = _callback(
-        f"{system.name}_equations",
-        f"The residuals of {system.name}, their derivatives, and the magnitudes of their terms.",
-        solver.parameters[0].prototype,
-        [unknowns, symbols],
-        [system.residuals, jacobian(system.residuals, unknowns), sizes],
-    )
+    equations, constants = _equations(system, solver)
+    data = _array("data", len(symbols) + len(constants))
     if bracketed:
-        low, high, guess, root = map(Var, ("low", "high", "guess", "root"))
-        start = _computed(symbols, parameters, _terms([low, high, guess]), [*system.bracket, *system.start])
-        call = invoke(solver, [_reference(equations), *_terms([data, low, high, guess])], _terms([status, root]))
-        solving, answers = [*start, call], [root.term]
+        arrays, places, answers = [], _terms(map(Var, ("low", "high", "guess"))), [Var("root").term]
+        call = invoke(solver, [_reference(equations), data.term, *places], [status.term, *answers])
     else:
-        arrays = low, high, x = [_array(name, count) for name in ("low", "high", "x")]
-        values = [*(bound[side] for side in (0, 1) for bound in system.bounds), *system.start]
-        start = _computed(symbols, parameters, [place for one in arrays for place in _elements(one, count)], values)
+        arrays = [_array(name, count) for name in ("low", "high", "x")]
+        places = [place for array in arrays for place in _elements(array, count)]
+        answers = places[-count:]
         call = invoke(solver, [_reference(equations), data.term, literal(count), *_terms(arrays)], [status.term])
-        solving, answers = [*map(Allocate, arrays), *start, call], _elements(x, count)
-    body = [*_refusal(symbols, parameters, results), Allocate(data), *_packed(data, parameters), *solving]
+    setup = Evaluation(symbols, _terms(parameters))
+    start = setup.nodes([*(bound[side] for side in (0, 1) for bound in system.bounds), *system.start], guarded=False)
+    body = [
+        *_refusal(symbols, parameters, results),
+        *map(Allocate, (data, *arrays)),
+        *_packed(data, parameters),
+        *setup.statements(
+            [*_elements(data, len(symbols) + len(constants))[len(symbols) :], *places], [*constants, *start]
+        ),
+        call,
+    ]
     doc = [
         heading(system.meaning or system.name, system.number),
         "\n".join(equation(*sides) for sides in system.equations),
@@ -169,32 +195,31 @@ def gap_of(stop: Any) -> sp.Expr:
 
 
 def _ode_callbacks(ode: ODE, solver: Function) -> list[Function]:
-    rates, limits, linearise = (var.prototype for var in solver.parameters[:3])
     arguments = [ode.time, ode.states, ode.parameters]
-    gaps = _callback(
-        f"{ode.name}_gaps",
-        f"How far {ode.name} is past each of its stops.",
-        limits,
-        arguments,
-        [[gap_of(stop) for stop in ode.stops.values()] or [0]],
-    )
-    for index, stop in enumerate(ode.stops.values()):
-        if isinstance(stop, sp.Gt | sp.Lt):
-            shift = Assign(gaps.parameters[-1].at(index), literal(sys.float_info.min), "sub")
-            gaps.body = [*gaps.body, Comment("This inequality is strict: its edge does not count."), shift]
-    linear = _callback(
-        f"{ode.name}_jacobian",
-        f"The derivatives of the rates of {ode.name} by its states, and the magnitudes of their terms.",
-        linearise,
-        arguments,
-        [jacobian(ode.rates, ode.states), [magnitude(rate) for rate in ode.rates]],
-    )
-    _, y, _, *outputs = _terms(linear.parameters)
-    linear.body = [
-        *linear.body,
-        invoke(function_of(integration.tidy_linearisation), [literal(len(ode.states)), y, *outputs]),
+    rates, gaps, linear = (_Callback(var.prototype, arguments) for var in solver.parameters[:3])
+    shifts = [
+        Assign(gaps.outputs[0].at(index), literal(sys.float_info.min), "sub")
+        for index, stop in enumerate(ode.stops.values())
+        if isinstance(stop, sp.Gt | sp.Lt)
     ]
-    return [_callback(f"{ode.name}_rates", f"The rates of {ode.name}.", rates, arguments, [ode.rates]), gaps, linear]
+    values = linear.nodes(ode.rates, guarded=False)
+    tidied = [literal(len(ode.states)), *_terms([linear.parameters[1], *linear.outputs])]
+    return [
+        rates.function(f"{ode.name}_rates", f"The rates of {ode.name}.", [rates.nodes(ode.rates)]),
+        gaps.function(
+            f"{ode.name}_gaps",
+            f"How far {ode.name} is past each of its stops.",
+            [gaps.nodes([*map(gap_of, ode.stops.values())] or [0])],
+            *[Comment("The edge of a strict inequality does not count.")] * bool(shifts),
+            *shifts,
+        ),
+        linear.function(
+            f"{ode.name}_jacobian",
+            f"The derivatives of the rates of {ode.name} by its states, and the magnitudes of their terms.",
+            [linear.jacobian(values, ode.states), [*map(magnitude, values)]],
+            invoke(function_of(integration.tidy_linearisation), tidied),
+        ),
+    ]
 
 
 def _ode(ode: ODE) -> Function:
@@ -224,7 +249,7 @@ def _ode(ode: ODE) -> Function:
         *[Comment("1 for a stop that is an inequality; 0 for an equation, which is met from either side.")] * bool(m),
         Allocate(side, [float(not isinstance(condition, sp.Eq)) for condition in ode.stops.values()]),
         *_packed(data, parameters),
-        *_computed(symbols, parameters, targets, values),
+        *Evaluation(symbols, _terms(parameters)).assigning(targets, values),
         invoke(solver, [*arguments, *_terms([start, end, tolerance, side, y])], _terms([status, stop, time])),
         Return([*_terms([status, stop, time]), *_elements(y, n)]),
     ]

@@ -85,7 +85,8 @@ class _Reader(ExpressionReader):
             for size in getattr(hint, "__metadata__", ())[1:]:
                 self.variables[key].size = self._size(ast.parse(str(size), mode="eval").body)
         definition = ast.parse(text).body[0]
-        assert isinstance(definition, ast.FunctionDef)
+        if not isinstance(definition, ast.FunctionDef) or definition.name != self.source.__name__:
+            raise SubsetError(f"the file of {self.source.__name__} has changed since it was imported")
         self.top = definition.body[1:] if ast.get_docstring(definition) else definition.body
         body = self._block(self.top)
         while body and isinstance(body[0], Comment) and not body[0].text:

@@ -1,7 +1,6 @@
 """The right answers for self-tests, from mpmath at seeded points."""
 
 import math
-import random
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -15,9 +14,8 @@ import sympy as sp
 from ...derive.errors import InputError, did_you_mean
 from ...derive.formula import Formula
 from ...derive.problems import ODE, System
-from ...derive.symbols import domain_of
 from ..backends.precise import PreciseFunction
-from .calculus import magnitude
+from ..sampling import sample
 from .parts import function_of
 from .program import Example
 from .running import compiled
@@ -26,7 +24,7 @@ from .subset import Part
 from .trajectories import Trajectory
 from .tree import Kind, Var
 
-_POINTS, _MOST_POINTS, _CANDIDATES = 3, 6, 60
+_POINTS, _MOST_POINTS, _CANDIDATES = 3, 6, 30
 _FORMULA_TOLERANCE, _ROOT_TOLERANCE, _ODE_TOLERANCE, _STEP_TOLERANCE = 1e-12, 1e-10, 1e-7, 1e-12
 
 Point = Sequence[float]
@@ -76,52 +74,17 @@ def _from_example(example: Example) -> Case:
     return Case(example.arguments, expected)
 
 
-def _candidates(symbols: Sequence[sp.Symbol]) -> Iterator[Point]:
-    """Round numbers in each symbol's typical range and domain. The later ones range more widely."""
-    generator = random.Random(1)
-    # A domain may depend on other symbols, which then come first.
-    order = sorted(symbols, key=_depth)
-    for attempt in range(_CANDIDATES if symbols else 1):
-        known: dict[sp.Symbol, Any] = {}
-        reach = (2, 0.5, 10, 100)[attempt * 4 // _CANDIDATES]
-        for symbol in order:
-            known[symbol] = _drawn(symbol, known, reach, generator.random())
-        if all(_is_allowed(symbol, known) for symbol in symbols):
-            yield [float(known[symbol]) for symbol in symbols]
-
-
-def _depth(symbol: sp.Symbol) -> int:
-    domain = domain_of(symbol)
-    return 1 + max(map(_depth, domain.low.free_symbols | domain.high.free_symbols), default=0)
-
-
-def _ends(symbol: sp.Symbol, known: Mapping[sp.Symbol, Any]) -> tuple[float, float]:
-    domain = domain_of(symbol)
-    low, high = (end.xreplace(known) for end in (domain.low, domain.high))
-    return float(low) if low.is_comparable else -math.inf, float(high) if high.is_comparable else math.inf
-
-
-def _drawn(symbol: sp.Symbol, known: Mapping[sp.Symbol, Any], reach: float, share: float) -> sp.Expr:
-    low, high = _ends(symbol, known)
-    usual = getattr(symbol, "typical", None)
-    if usual and max(low, usual[0]) <= min(high, usual[1]):
-        low, high = max(low, usual[0]), min(high, usual[1])
-    reach *= 4 if symbol.is_integer else 1
-    if math.isinf(low):
-        low = -reach if math.isinf(high) else high - reach * max(abs(high), 1)
-    if math.isinf(high):
-        high = reach if low == -reach else low + reach * max(abs(low), 1)
-    share = 0.1 + 0.8 * share
-    value = low ** (1 - share) * high**share if 0 < 10 * low < high else low * (1 - share) + high * share
-    if symbol.is_integer:
-        return sp.Integer(round(value))
-    digits = 4 + max(0, round(math.log10(abs(value) / (high - low)))) if value and high > low else 17
-    return sp.Float(float(f"{value:.{digits}g}"))
-
-
-def _is_allowed(symbol: sp.Symbol, known: Mapping[sp.Symbol, Any]) -> bool:
-    (low, high), value, domain = _ends(symbol, known), float(known[symbol]), domain_of(symbol)
-    return (low < value if domain.low_open else low <= value) and (value < high if domain.high_open else value <= high)
+def _candidates(symbols: Sequence[sp.Symbol]) -> list[Point]:
+    """Round numbers in each symbol's typical range or domain. The later ones range more widely."""
+    if not symbols:
+        return [()]
+    usual, wide = (sample(symbols, _CANDIDATES, wide=wide) for wide in (False, True))
+    columns = []
+    for near, far in zip(usual, wide, strict=True):
+        spread = near.max() - near.min()
+        digits = 5 + max(0, round(math.log10(abs(near).max() / spread))) if 0 < spread < math.inf else 17
+        columns.append([float(f"{value:.{digits}g}") for value in (*near, *far)])
+    return [point for point in zip(*columns, strict=True) if all(map(math.isfinite, point))]
 
 
 def _formula_cases(formula: Formula, points: Iterable[Point]) -> list[Case]:
@@ -161,7 +124,7 @@ def _conditioning(
             floors = [floor + abs(new - old) / hair / 10 for floor, new, old in zip(floors, moved, values, strict=True)]
     for index, expr in enumerate(exprs):
         if values[index] == 0 and isinstance(expr, sp.Expr):
-            floors[index] = PreciseFunction(formula.args, [magnitude(expr)])(*point)[0]
+            floors[index] = sum(map(abs, PreciseFunction(formula.args, sp.Add.make_args(expr))(*point)))
     return [floor if mpmath.isfinite(floor) else 0 for floor in floors]
 
 

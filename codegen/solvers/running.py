@@ -5,19 +5,18 @@ import linecache
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
-from itertools import starmap
 from typing import Any
 
 import numpy as np
 
 from ...derive.errors import InputError, did_you_mean
-from ..compiler import CompilerError, compile_library
+from ..compiler import CompilerError, compile_library, find_compiler
 from ..threads import in_threads
 from .dialects.base import Module
 from .dialects.c import CDialect
 from .dialects.python import PythonDialect
-from .parts import function_of
 from .subset import Part
+from .translations import translated
 from .tree import Access, Function, Kind, Term, Var
 
 BACKENDS = ("auto", "native", "numpy")
@@ -44,7 +43,7 @@ void symlife_run(long long begin, long long end, const double *in, double **arra
 """
 
 
-def _native(function: Function) -> Runner:
+def _c_source(function: Function) -> str:
     dialect = CDialect(Module("part", (), [function]))
     scalars = [var for var in function.parameters if var.kind is not Kind.ARRAY]
     arrays = [var for var in function.parameters if var.kind is Kind.ARRAY]
@@ -61,7 +60,16 @@ def _native(function: Function) -> Runner:
         call=f"{'result_0 = ' * returned}{dialect.names[function]}({', '.join(arguments)})",
         stores=" ".join(f"out[row * {len(results)} + {index}] = {name};" for index, name in enumerate(results)),
     )
-    native = compile_library(dialect.single_source() + entry, ("-O3",)).symlife_run
+    return dialect.single_source() + entry
+
+
+def _python_source(function: Function) -> str:
+    dialect = PythonDialect(Module("part", (), [function]))
+    return f"{dialect.single_source()}\n\nsymlife_run = {dialect.names[function]}\n"
+
+
+def _native(source: str) -> Runner:
+    native = compile_library(source, ("-O3",)).symlife_run
     native.argtypes = [ctypes.c_longlong] * 2 + [ctypes.c_void_p] * 3
     native.restype = None
 
@@ -73,12 +81,11 @@ def _native(function: Function) -> Runner:
     return run
 
 
-def _interpreted(function: Function) -> Runner:
-    dialect = PythonDialect(Module("part", (), [function]))
-    source, file, namespace = dialect.single_source(), f"<generated {function.name}>", {}
+def _interpreted(function: Function, source: str) -> Runner:
+    file, namespace = f"<generated {function.name}>", {}
     linecache.cache[file] = (len(source), None, source.splitlines(keepends=True), file)
     exec(compile(source, file, "exec"), namespace)
-    generated = namespace[dialect.names[function]]
+    generated = namespace["symlife_run"]
     convert = {Kind.FLOAT: np.float64, Kind.BOOL: bool}
 
     def run(scalars: np.ndarray, arrays: Sequence[np.ndarray], results: np.ndarray) -> None:
@@ -107,16 +114,17 @@ class Compiled:
         if backend not in BACKENDS:
             raise InputError(f"unknown backend {backend!r}. {did_you_mean(backend, BACKENDS)}")
         self._recipe = part, backend
-        self._function = function = function_of(part)
-        if any(var.prototype or var.shape for var in (*function.parameters, *function.results)):
-            raise TypeError(f"{part.name} takes a callback or gives a matrix, and cannot be called from Python")
-        self.backend = "numpy" if backend == "numpy" else "native"
-        try:
-            self._run = _interpreted(function) if backend == "numpy" else _native(function)
-        except CompilerError:
-            if backend == "native":
-                raise
-            self._run, self.backend = _interpreted(function), "numpy"
+        self.backend = "native" if backend == "native" or (backend == "auto" and find_compiler()) else "numpy"
+        if self.backend == "native":
+            self._function, source = translated(part, _c_source)
+            try:
+                self._run = _native(source)
+                return
+            except CompilerError:
+                if backend == "native":
+                    raise
+        self._function, source = translated(part, _python_source)
+        self._run, self.backend = _interpreted(self._function, source), "numpy"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return compiled, self._recipe
@@ -143,7 +151,7 @@ class Compiled:
         results = np.empty((rows, len(function.results)))
         self._run(table.reshape(rows, len(scalars)), list(arrays.values()), results)
         columns = zip(results.T, function.results, strict=True)
-        values = tuple(starmap(lambda column, var: column.astype(_TYPES[var.kind]).reshape(shape)[()], columns))
+        values = tuple(column.astype(_TYPES[var.kind]).reshape(shape)[()] for column, var in columns)
         return values if len(values) > 1 else values[0] if values else None
 
     def _bound(self, arguments: Sequence[Any], named: Mapping[str, Any]) -> dict[Var, Any]:

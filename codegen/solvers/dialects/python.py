@@ -86,7 +86,7 @@ class PythonDialect(Dialect):
         head = self.fold(f"def {self.names[function]}({', '.join(self.names[var] for var in function.parameters)}):")
         doc = indented(_docstring(self.documentation(function)))
         if function.is_formula:
-            looped = ["@np.vectorize(otypes=[float])"] * (len(function.body) > 1 and function.is_expression)
+            looped = ["@np.vectorize(otypes=[float])"] * (bool(function.locals) and function.is_expression)
             return ["@_elementwise", *looped, *head, *doc, *self._formula(function)]
         if function not in self.module.public:
             return [*head, *doc, *self.block(function.body)]
@@ -112,7 +112,7 @@ class PythonDialect(Dialect):
 
     def evaluate(self, statement: Evaluate) -> Body:
         body = super().evaluate(statement)
-        names = [self.code(term) for term in statement.reads() if self._may_be_plain(term, self.plain)]
+        names = [self.code(term) for term in statement.reads() if term.op == "var" and term.value in self.plain]
         body.lines[:0] = [f"{name} = np.float64({name})" for name in names]
         return body
 
