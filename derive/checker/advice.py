@@ -14,6 +14,7 @@ from .links import Link, Status, is_plain, judge
 from .nodes import node_of, walk
 from .region import Region, approximate, is_met, is_whole
 from .search import GLANCE_BITS, Search
+from .showing import number_text
 from .suspects import marks, suspects
 
 _EFFORT = 25_000
@@ -29,29 +30,29 @@ class Advice:
 
 
 def _advice(*conditions: sp.Basic) -> Advice:
-    return Advice(" and ".join(to_text(each, written=True) for each in conditions), conditions)
+    return Advice(" and ".join(to_text(each) for each in conditions), conditions)
 
 
 def _relations(left: sp.Expr, right: sp.Expr) -> list[sp.Basic]:
-    return [kind(left, right, evaluate=False) for kind in (sp.Ge, sp.Gt, sp.Le, sp.Lt, sp.Ne)]
+    return [kind(left, right, evaluate=False) for kind in (sp.Gt, sp.Ge, sp.Lt, sp.Le, sp.Ne)]
 
 
 def _candidates(link: Link, region: Region, base: Point) -> Iterator[Advice]:
     symbols = [x for x in region.symbols if x in link.margin.free]
+    if len(unsigned := [x for x in symbols if not x.is_nonnegative]) > 1:
+        yield from (_advice(*(kind(x, 0, evaluate=False) for x in unsigned)) for kind in (sp.Gt, sp.Ge))
     for x in symbols:
-        found = [at for at in marks(link, region, x, base) if len(str(at)) < 12] * (len(symbols) == 1)
+        found = [at for at in marks(link, region, x, base) if len(number_text(at)) < 12] * (len(symbols) == 1)
         edges = sorted({*map(to_sympy, found), sp.S.Zero, sp.S.One, -sp.S.One}, key=lambda at: abs(float(at)))[:8]
         yield from (_advice(relation) for edge in edges for relation in _relations(x, edge))
         for low, high in combinations(sorted(edges, key=lambda at: approximate(at)), 2):
-            for sign, kind in (("<=", sp.Le), ("<", sp.Lt)):
+            for sign, kind in (("<", sp.Lt), ("<=", sp.Le)):
                 text = f"{to_text(low)} {sign} {x.name} {sign} {to_text(high)}"
                 yield Advice(text, (kind(low, x, evaluate=False), kind(x, high, evaluate=False)))
         if x not in region.integers:
             yield Advice(f"{x.name} is an integer", (is_whole(x),))
     for x, y in combinations(symbols, 2):
         yield from map(_advice, _relations(x, y))
-    if len(unsigned := [x for x in symbols if not x.is_nonnegative]) > 1:
-        yield from (_advice(*(kind(x, 0, evaluate=False) for x in unsigned)) for kind in (sp.Ge, sp.Gt))
     inner = [
         node.args[0].tree for node in walk(link.margin) if node.head in (sp.Abs, sp.log) and node.free <= {*symbols}
     ]
@@ -59,7 +60,8 @@ def _candidates(link: Link, region: Region, base: Point) -> Iterator[Advice]:
     whole = computed(link.margin.tree)
     for expr in dict.fromkeys(map(computed, inner)):
         if expr.free_symbols and not expr.is_Symbol and sp.count_ops(expr) < 5 and expr not in (whole, -whole):
-            yield from map(_advice, _relations(expr, sp.S.Zero)[:4])
+            number, rest = (-expr if expr.as_coeff_Add()[1].could_extract_minus_sign() else expr).as_coeff_Add()
+            yield from map(_advice, _relations(rest, -number))
 
 
 def _sorted_points(link: Link, region: Region, bases: list[Point]) -> tuple[list[Point], list[Point]]:
@@ -86,4 +88,4 @@ def likely_advice(link: Link, region: Region, counterexample: Point) -> list[Adv
         for advice in (_candidates(link, region, bases[0]) if len(held) > 2 else ())
         if not any(map(advice.admits, (counterexample, *failed)))
     ]
-    return [advice for kept, advice in sorted(scored, key=lambda pair: -pair[0])[:3] if kept > 2]
+    return [advice for kept, advice in sorted(scored, key=lambda pair: -pair[0])[:3] if kept > max(2, len(held) // 2)]

@@ -61,7 +61,10 @@ class _Landscape:
             for i in range(1, len(grid) - 1)
             if heights[i - 1] > heights[i] <= heights[i + 1] and max(map(abs, heights[i - 1 : i + 2])) > _NOISE
         ]
-        found = [_golden(line, *grid[i - 1 : i + 2]) for i in sorted(lows, key=heights.__getitem__)[:8]]
+        found = [
+            _golden(line, *grid[i - 1 : i + 2])
+            for i in {*sorted(lows, key=heights.__getitem__)[:6], *sorted(lows, key=lambda i: abs(grid[i]))[:3]}
+        ]
         whole = x in self.region.integers
         return sorted(((line(at), {**point, x: float(round(at)) if whole else at}) for at in found), key=lambda p: p[0])
 
@@ -131,7 +134,8 @@ def tightest(link: Link, region: Region, bases: list[Point]) -> list[tuple[float
         starts = sorted(starts + [point for _, point in found], key=landscape.height)
         found += [landscape.descend(start) for start in (*starts[:3], *starts[3::10])]
     lowest = sorted(
-        (pair for pair in found if all(map(math.isfinite, (pair[0], *pair[1].values())))), key=lambda p: p[0]
+        (pair for pair in found if all(map(math.isfinite, (pair[0], *pair[1].values())))),
+        key=lambda pair: (round(pair[0], 10), sum(map(abs, pair[1].values()))),
     )
     return [(height, {x: Fraction(repr(at)) for x, at in point.items()}) for height, point in lowest[:8]]
 

@@ -53,7 +53,8 @@ _FOLDS: dict[Any, el.Function] = {sp.Add: iv.add, sp.Mul: iv.multiply, sp.Max: e
 _WEIGHTS: dict[Any, int] = {
     **dict.fromkeys(_FUNCTIONS.keys() - {sp.Abs, sp.sign, sp.floor, sp.ceiling, sp.Mod}, 4),
     sp.Pow: 2,
-    **dict.fromkeys((sp.gamma, sp.loggamma, sp.binomial, sp.erf, sp.erfc, Phi), 20),
+    **dict.fromkeys((sp.erf, sp.erfc, Phi), 20),
+    **dict.fromkeys((sp.gamma, sp.loggamma, sp.binomial), 40),
     **dict.fromkeys((sp.erfinv, PhiInverse), 200),
 }
 # The signs of left - right at which each relation holds.

@@ -220,7 +220,9 @@ def _in_complex_numbers(link: Link, frame: Frame, left: Any, right: Any) -> Outc
     if all(real) or (complex_claim and not any(isinstance(each, NoValue) for each in values)):
         gap = values[1] - values[0] if link.op in ("<", "<=") else values[0] - values[1]
         if abs(gap) <= noise * max(1, *map(abs, values)):
-            return Outcome(Status.HOLDS if (link.op == "=" and any(values)) or complex_claim else Status.LEFT_OUT, point)
+            return Outcome(
+                Status.HOLDS if (link.op == "=" and any(values)) or complex_claim else Status.LEFT_OUT, point
+            )
         holds = abs(gap) <= float(link.tolerance or 0) if link.op == "~=" else link.op != "=" and gap > 0
         return Outcome(Status.HOLDS if holds else Status.FAILS, point, *values)
     faint = any(not isinstance(each, NoValue) and 0 < abs(each) < noise for each in values)
@@ -275,7 +277,7 @@ def _by_other_means(link: Link, outcome: Outcome, effort: Effort) -> Outcome:
             margin = _side(Frame(point, bits, effort), link.cancelled)
             if not isinstance(margin, NoValue) and iv.is_bounded(margin) and _status(link, margin) is not Status.CLOSE:
                 return Outcome(_status(link, margin), point, outcome.left, outcome.right, margin)
-    if not is_plain(point) or (outcome.margin is not None and link.op == "="):
+    if not is_plain(point) or (link.op == "=" and _agree(outcome, 30)):
         return outcome
     try:
         effort.spent += 200

@@ -14,7 +14,7 @@ from .landmarks import MOST_PARTS
 from .links import ALLOWED, Link
 from .nodes import CALCULUS, SIN_PI, Node, walk
 from .region import Region
-from .setting import Setting
+from .setting import JUMPING, SWITCHING, Setting
 from .signs import NONNEGATIVE, POSITIVE, ZERO
 
 _DERIVATIVES = 4
@@ -71,13 +71,17 @@ def _is_tame(node: Node, setting: Setting) -> bool:
 def _identity(sides: sp.Tuple, setting: Setting) -> str:
     if sides[0] == sides[1] and not sides.has(*CALCULUS):
         return "both sides reduce to the same expression"
-    cases = 0
-    for (left, right), case in setting.cases(sides):
-        cases += 1
-        settled = left == right or sp.Tuple(left, right).has(sp.nan, sp.zoo)
-        if not (settled or Algebra(case.signs).vanishes(left - right) or _on_each_chart(left - right, case)):
-            return ""
-    return f"the difference of the sides reduces to zero{' in each case' * (cases > 1)}"
+    # The algebra knows abs, so cases for it are the second resort.
+    for kinds in (JUMPING, SWITCHING) if sides.has(sp.Abs) else (JUMPING,):
+        if all(_is_equal(*pair, case) for pair, case in setting.cases(sides, kinds)):
+            return f"the difference of the sides reduces to zero{' in each case' * sides.has(*kinds)}"
+    return ""
+
+
+def _is_equal(left: sp.Expr, right: sp.Expr, setting: Setting) -> bool:
+    if left == right or sp.Tuple(left, right).has(sp.nan, sp.zoo):
+        return True
+    return Algebra(setting.signs).vanishes(left - right) or _on_each_chart(left - right, setting)
 
 
 def _on_each_chart(gap: sp.Expr, setting: Setting) -> bool:

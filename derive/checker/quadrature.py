@@ -9,7 +9,6 @@ from itertools import count, pairwise
 import sympy as sp
 from mpmath import libmp
 
-from . import elementary as el
 from . import intervals as iv
 from .exact import computed
 from .frames import Frame, sharp, value_or_none
@@ -18,7 +17,7 @@ from .landmarks import features, scanned_zeros, solutions
 from .limits import endless_sign
 from .nodes import SIN_PI, Node, node_of, walk
 from .rough import floats_of, rough
-from .series import accelerated
+from .waves import Waves
 
 _LEVELS = 7
 # The rule runs over t in (-reach, reach); the far end serves singularities as strong as x^-0.999.
@@ -170,6 +169,8 @@ class _Integrand:
                 if step > 2 * _REACH:
                     raise OutOfReach
                 value = terms[side * step / 2] = term(side * step / 2, max(largest, self.scale) - bits)
+                if step >= 10 and iv.size(value) > largest + 50:
+                    raise OutOfReach
                 largest = max(largest, iv.size(value))
                 if step >= 6 and (not value or iv.size(value) < largest - bits - 4):
                     reach[side] = step / 2
@@ -241,45 +242,12 @@ class _Integrand:
         return Fraction(2) ** best
 
     def _oscillating(self, start: Place, side: int) -> Value:
-        """An endless range as a series of half waves."""
-        phases = []
-        for wave in self._waves():
-            phase = computed(wave.args[0].tree) * (sp.pi if wave.head is SIN_PI else 1)
-            rate, power = phase.as_independent(self.x, as_Add=True)[1].as_coeff_exponent(self.x)
-            if rate.has(self.x) or not power.is_Rational or power <= 0:
-                raise OutOfReach
-            phases.append((iv.absolute(self.frame.with_bits(4 * self.bits).value(node_of(rate))), power))
-        if len({power for _, power in phases}) > 1 or not (rates := [rate for rate, _ in phases if rate]):
-            return (
-                self._rule(*(start, _fixed(iv.INFINITY))) if side > 0 else self._rule(_fixed(iv.MINUS_INFINITY), start)
-            )
-        bits, power = 4 * self.bits, Fraction(phases[0][1].p, phases[0][1].q)
-        ratios = [Fraction(iv.to_float(iv.divide(rate, rates[0], 60))).limit_denominator(12) for rate in rates]
-        half_wave = iv.divide(
-            iv.multiply(el.pi(bits), Fraction(math.lcm(*(r.denominator for r in ratios))), bits), rates[0], bits
-        )
-        origin = el.power(iv.absolute(start(self.frame)), power, bits)
-        first = int(iv.to_fraction(iv.divide(origin, half_wave, bits), 60)) + 2
-
-        def edge(number: int) -> Place:
-            place = el.power(iv.multiply(half_wave, Fraction(number), bits), 1 / power, bits)
-            return _fixed(iv.multiply((iv.middle(place, bits),) * 2, Fraction(side), bits))
-
-        def piece(integrand: _Integrand, near: Place, far: Place) -> Value:
-            return integrand._rule(*((near, far) if side > 0 else (far, near)))
-
-        def wave_at(number: int, places: int) -> Value:
-            return piece(_Integrand(self.frame.with_bits(places), self.body, self.x), edge(number), edge(number + 1))
-
-        near, far = (wave_at(1 << depth, 2 * depth + 40) for depth in (20, 40))
-        if iv.size(far) >= iv.size(near) - 1 and not iv.may_vanish(far):
-            raise Diverges("the integral keeps oscillating or growing")
-        if iv.size(far) >= iv.size(near) - 21 and iv.signs(far) == iv.signs(wave_at((1 << 40) + 1, 120)):
-            raise OutOfReach
-        head = self.between(start, edge(first)) if side > 0 else self.between(edge(first), start)
-        places = self.bits * 3 // 2 + 20
-        tail = accelerated(lambda number: wave_at(first + number, places), self.bits, first, patient=False)
-        return iv.add(head, tail, self.frame.bits)
+        waves = Waves(self.frame, self.body, self.x, self._waves(), side)
+        if waves.length is None:
+            return self._rule(start, _fixed(iv.INFINITY)) if side > 0 else self._rule(_fixed(iv.MINUS_INFINITY), start)
+        first = waves.first_after(start(self.frame))
+        tail, edge = waves.area_from(first, self.bits), _fixed(waves.edge(first))
+        return iv.add(self.between(start, edge) if side > 0 else self.between(edge, start), tail, self.frame.bits)
 
 
 def _error(earlier: int | None, change: int, scale: int) -> int:

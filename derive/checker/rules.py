@@ -118,10 +118,10 @@ def _integral_of(term: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, setti
         return constant * sp.gamma(power + 1) * sp.gamma(other + 1) / sp.gamma(power + other + 2) if converges else None
     if exponent == 0:
         found = _of_power(power, low, high, setting) if whole or x.is_positive else None
-    elif (low, high) == (-sp.oo, sp.oo):
-        found = _gaussian(int(power), exponent, x, setting) if whole else None
     else:
         found = _of_gamma_kind(power, exponent, x, setting) if (low, high) == (0, sp.oo) else None
+        if found is None and whole:
+            found = _gaussian(int(power), exponent, x, (low, high), setting)
     return None if found is None else constant * found
 
 
@@ -136,15 +136,17 @@ def _of_power(power: sp.Expr, low: sp.Expr, high: sp.Expr, setting: Setting) -> 
     return None if 0 in rise else (ends[1] - ends[0]) / (power + 1)
 
 
-def _gaussian(power: int, exponent: sp.Expr, x: sp.Symbol, setting: Setting) -> sp.Expr | None:
-    """The integral of x^power exp(-a x^2 + b x) over the line."""
+def _gaussian(power: int, exponent: sp.Expr, x: sp.Symbol, ends: tuple[Any, Any], setting: Setting) -> sp.Expr | None:
+    """The integral of x^power exp(-a x^2 + b x), by parts from that with the power 0."""
     b, a = exponent.diff(x).subs(x, 0), -exponent.diff(x, 2) / 2
     if not exponent.is_polynomial(x) or a.has(x) or setting.signs(a) != POSITIVE:
         return None
-    moments = [sp.S.Zero, sp.S.One]
+    low, high = (sp.sign(end) if end.is_infinite else sp.erf(sp.sqrt(a) * (end - b / (2 * a))) for end in ends)
+    moments = [sp.S.Zero, sp.sqrt(sp.pi / a) * sp.exp(b**2 / (4 * a)) * (high - low) / 2]
     for order in range(power):
-        moments.append((b * moments[-1] + order * moments[-2]) / (2 * a))
-    return moments[-1] * sp.sqrt(sp.pi / a) * sp.exp(b**2 / (4 * a))
+        first, last = (0 if end.is_infinite else end**order * sp.exp(exponent.subs(x, end)) for end in ends)
+        moments.append((b * moments[-1] + order * moments[-2] + first - last) / (2 * a))
+    return moments[-1]
 
 
 def _of_gamma_kind(power: sp.Expr, exponent: sp.Expr, x: sp.Symbol, setting: Setting) -> sp.Expr | None:

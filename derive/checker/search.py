@@ -3,14 +3,18 @@
 from collections import Counter
 from collections.abc import Iterable
 from fractions import Fraction
-from itertools import chain, islice
+from itertools import chain, islice, product
+
+import sympy as sp
 
 from . import intervals as iv
 from .dips import bottom, snapped, survey, tightest
-from .exact import Point
-from .frames import Effort
+from .exact import Point, computed
+from .frames import HOLDS_AT, Effort, Frame, value_or_none
 from .intervals import NoValue
-from .links import Link, Outcome, Status, is_plain, judge
+from .landmarks import solutions, zeros
+from .links import BITS, QUADRATURE_BITS, Link, Outcome, Status, is_plain, judge, look
+from .nodes import node_of, walk
 from .region import Region, approximate, distinct, shortest
 from .suspects import in_turn, suspects
 
@@ -63,7 +67,7 @@ class Search:
     def glance(self) -> None:
         """A few ordinary points, at which most false claims fail."""
         for point in self.bases[: 1 if self.heavy else 3]:
-            self.at(point, GLANCE_BITS if self.heavy else None)
+            self.at(point, GLANCE_BITS if self.heavy else None, _FOR_A_LINK)
 
     def cross_check(self, complete: bool) -> None:
         """The search for a link that has a proof. One that is not complete leaves the special points to it."""
@@ -76,22 +80,44 @@ class Search:
         else:
             points = islice(suspects(self.link, region, self.bases), 24 if self.heavy else None)
             self.through(points, _FOR_A_LINK // 3, GLANCE_BITS)
+            self._on_switches()
 
     def thorough(self) -> None:
         link, region = self.link, self.region
         if not self.bases:
             return
-        if not self.heavy:
-            self.seen.pop((False, *self.bases[0].values()), None)
-            self.at(self.bases[0], _DEEP_BITS, 10 * _FOR_ONE_POINT)
+        integrates = any(node.head is sp.Integral for node in walk(link.margin))
+        if not (integrates and region.symbols):
+            deep = judge(
+                link, self.bases[0], Effort(_FOR_A_HEAVY_LINK), 2 * QUADRATURE_BITS if integrates else _DEEP_BITS
+            )
+            if deep.status is Status.FAILS:
+                raise Refuted(deep)
         if not region.symbols:
-            self.at(self.bases[0], limit=2 * _FOR_ONE_INTEGRAL)
+            self.at(self.bases[0], limit=2 * _FOR_ONE_INTEGRAL if self.heavy else None)
         elif self.heavy:
             self._with_calculus()
         else:
             self.through(suspects(link, region, self.bases), _FOR_A_LINK)
+            self._on_switches()
             if link.op != "=":
                 self._dips()
+
+    def _on_switches(self) -> None:
+        """No fraction lies on a jump such as that of sign(x - cos(x)), so next to it the jump is taken as reached."""
+        jumps = [node for node in walk(self.link.margin) if node.head in (sp.sign, *HOLDS_AT) and not self.heavy]
+        for jump, x in product(jumps, self.region.symbols):
+            first, second = (*jump.args, node_of(sp.S.Zero))[:2]
+            gap = computed(first.tree - second.tree)
+            if x not in first.free or solutions(gap, x) is not None:
+                continue
+            for point in distinct(self.region.moved(self.bases[0], {x: at}) for at in zeros(gap, x, self.bases[0])):
+                frame = Frame(point, BITS, Effort(_FOR_ONE_POINT))
+                if (level := value_or_none(frame, second)) is not None:
+                    frame.known[first] = frame.known[second] = iv.to_fraction(level, BITS)
+                    outcome = look(self.link, frame)
+                    if outcome.status is Status.FAILS and outcome.margin and iv.size(outcome.margin) > -BITS // 2:
+                        raise Refuted(outcome)
 
     def _with_calculus(self) -> None:
         """Many points to 30 digits would be slow, so the special ones get a glance."""
@@ -125,6 +151,12 @@ class Search:
         plain = [each for each in self.seen.values() if is_plain(each.point)]
         if self.link.strict and (tie := next((each for each in plain if _is_tie(each)), None)):
             return f"the sides could not be told apart at {_near(tie.point)}" if tie.point else "the sides seem equal"
+        if vague := next((each for each in plain if _is_vague(each) and not self.heavy), None):
+            return (
+                f"a side could not be computed at {_near(vague.point)}"
+                if vague.point
+                else "a side could not be computed"
+            )
         if self.doubt:
             return self.doubt
         tally = Counter(each.status for each in self.seen.values())
@@ -176,6 +208,12 @@ def _is_tie(outcome: Outcome) -> bool:
         and ordinary
         and not any(isinstance(side, NoValue) for side in (outcome.left, outcome.right))
     )
+
+
+def _is_vague(outcome: Outcome) -> bool:
+    """A side sits on a jump, and it is not known on which side of it."""
+    margin = outcome.margin
+    return outcome.status is Status.CLOSE and margin is not None and -10 < iv.size(margin) < 20
 
 
 def _length(point: Point) -> float:

@@ -21,7 +21,8 @@ from .region import Region, bounds_of
 from .signs import ANY, NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, ZERO, Fact, SignFinder, times
 
 _MOST_CHARTS = 8
-_SWITCHING = (sp.Piecewise, sp.Max, sp.Min, sp.sign, sp.Heaviside, sp.Abs)
+JUMPING = (sp.Piecewise, sp.Max, sp.Min, sp.sign, sp.Heaviside)
+SWITCHING = (*JUMPING, sp.Abs)
 
 
 @dataclass(frozen=True)
@@ -135,7 +136,7 @@ class Setting:
 
     def settled(self, expr: Any) -> Any:
         """The expression with every piecewise choice made that the setting decides."""
-        return expr.replace(lambda part: isinstance(part, _SWITCHING), self._choose)
+        return expr.replace(lambda part: isinstance(part, SWITCHING), self._choose)
 
     def _choose(self, part: Any) -> Any:
         if isinstance(part, sp.Piecewise):
@@ -159,7 +160,7 @@ class Setting:
 
         return condition.replace(lambda part: isinstance(part, Relational), decide)
 
-    def cases(self, expr: Any, kinds: Sequence[Any] = _SWITCHING, depth: int = 6) -> Iterator[tuple[Any, "Setting"]]:
+    def cases(self, expr: Any, kinds: Sequence[Any] = SWITCHING, depth: int = 6) -> Iterator[tuple[Any, "Setting"]]:
         """The expression in each case of its switches, with the setting of that case."""
         expr = self.settled(expr)
         if (switch := first_switch(expr, kinds)) is None:
@@ -178,7 +179,7 @@ class Setting:
         return Setting(tuple(each if each.signs(expr) <= signs else each.knowing(expr, signs) for each in self.charts))
 
 
-def first_switch(expr: Any, kinds: Sequence[Any] = _SWITCHING) -> sp.Expr | None:
+def first_switch(expr: Any, kinds: Sequence[Any] = SWITCHING) -> sp.Expr | None:
     """An innermost expression on whose sign a choice depends."""
     for part in sp.postorder_traversal(expr):
         if isinstance(part, Relational) and sp.Piecewise in kinds:

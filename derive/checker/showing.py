@@ -16,7 +16,7 @@ from .intervals import Diverges, NotReal, NoValue, Value
 from .links import Outcome
 
 _DIGITS = 6
-_MOST_DIGITS = 40
+_MOST_DIGITS = 60
 
 
 def number_text(number: Number) -> str:
@@ -25,6 +25,8 @@ def number_text(number: Number) -> str:
         return to_text(number)
     above, below = number.numerator, number.denominator
     places = max(sp.multiplicity(2, below), sp.multiplicity(5, below))
+    if below > 10**_MOST_DIGITS and abs(above) > 10**_MOST_DIGITS and 10**_MOST_DIGITS % below:
+        return f"{libmp.to_str(iv.middle(number, 200), 30)}..."
     if 10**places % below or below in (2, 4):
         return f"{above}/{below}"
     digits = str(abs(above) * 10**places // below)
@@ -43,10 +45,12 @@ def _digits(value: Value, digits: int) -> str:
     if iv.may_vanish(value):
         return "0"
     if isinstance(value, Fraction) and abs(iv.size(value)) < 2000 and value.denominator.bit_length() < 2000:
-        if len(exact := number_text(value)) <= digits + 3:
+        if len(exact := number_text(value)) <= digits + 3 and "..." not in exact:
             return exact
     if abs(iv.size(value)) > 10**15:
-        logarithm = libmp.to_str(libmp.mpf_log(libmp.mpf_abs(iv.middle(value, 200)), 200), digits)
+        logarithm = libmp.to_str(
+            libmp.mpf_log(libmp.mpf_abs(iv.middle(value, 200)), 200), digits + len(str(iv.size(value))[:40])
+        )
         return f"{'-' * (iv.sign(value) < 0)}exp({logarithm})"
     text = libmp.to_str(iv.middle(value, 4 * digits + 20), digits, min_fixed=-5, max_fixed=max(digits, 7))
     return text.replace(".0e", "e").replace("e+", "e").removesuffix(".0")
@@ -65,6 +69,10 @@ def _side_text(side: Any, digits: int) -> str:
     return _digits((side._mpf_,) * 2, digits)
 
 
+def _is_short(value: Value) -> bool:
+    return isinstance(value, Fraction) and len(text := number_text(value)) < 12 and "..." not in text
+
+
 def counterexample(outcome: Outcome, sign: int, functions: dict[str, str]) -> Counterexample:
     """`sign` times the outcome's margin is left - right, or 0 if the margin is no such difference."""
     values = functions | {x.name: number_text(outcome.point[x]) for x in by_name(outcome.point)}
@@ -74,8 +82,9 @@ def counterexample(outcome: Outcome, sign: int, functions: dict[str, str]) -> Co
         digits = max(digits, (max(iv.size(left), iv.size(right)) - iv.size(gap)) * 3 // 10 + 3)
         if digits > _MOST_DIGITS and sign:
             ahead = sign * iv.sign(gap) > 0
-            shared, step = _digits(right, _DIGITS), _digits(iv.absolute(gap), 3)
-            if isinstance(left, Fraction) and len(_digits(left, _MOST_DIGITS)) < 10 and left != right:
+            step, exact = _digits(iv.absolute(gap), 3), [*filter(_is_short, (right, left))]
+            shared = number_text(exact[0]) if exact else f"{_digits(right, _DIGITS)}..."
+            if exact and exact[0] is left:
                 return Counterexample(values, shared, f"{shared} {'-' if ahead else '+'} {step}")
             return Counterexample(values, f"{shared} {'+' if ahead else '-'} {step}", shared)
     digits = min(digits, _MOST_DIGITS)

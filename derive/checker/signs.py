@@ -75,6 +75,8 @@ class SignFinder:
         if not expr.is_Add or (_is_settled(found) and not self.depth):
             return
         yield _enclosed(expr, 64)
+        if expr.has(Phi, sp.erf):
+            yield self._by_form(expr.replace(Phi, lambda z: 1 - Phi(-z)).replace(sp.erf, lambda z: 1 - sp.erfc(z)))
         self._tries -= 1
         if self._tries < 0 or sp.count_ops(expr) > _LARGEST:
             return
@@ -210,7 +212,11 @@ class SignFinder:
                     found = ANY
                     break
                 start = inner(expr.xreplace({x: sp.S.Zero}))
-                slope = inner(expr.xreplace({x: side * step}).diff(step)) if _is_settled(start) else ANY
+                derivative = expr.xreplace({x: side * step}).diff(step)
+                slope = inner(derivative) if _is_settled(start) else ANY
+                if derivative.free_symbols == {step} and 0 not in inner(derivative.xreplace({step: sp.S.One})):
+                    # The zeros of such a slope are isolated, so they do not hold the function back.
+                    slope -= ZERO
                 found |= _plus(start, slope) | (start if 0 in self(x) else frozenset())
             if found and _is_settled(found):
                 return found

@@ -14,6 +14,7 @@ from . import intervals as iv
 from .intervals import HALF, ONE, ZERO, Imprecise, NotReal, OutOfReach, Undefined, Value
 
 _LARGEST_EXACT_FACTORIAL = 1000
+_MOST_FACTORS = 40
 # Beyond these precisions mpmath takes seconds to fill its tables for gamma: Taylor's, and then Stirling's.
 _TAYLOR_BITS, _MOST_BITS = 200, 2400
 
@@ -36,8 +37,10 @@ def gamma(x: Value, bits: int) -> Value:
             raise Imprecise
         mirrored = iv.multiply(el.sin_pi(x, bits), gamma(iv.subtract(ONE, x, bits), bits), bits)
         return iv.divide(el.pi(bits), mirrored, bits)
-    if iv.size(x) > 10:
+    if iv.size(x) > 10 and iv.signs(iv.subtract(x, Fraction(200), bits))[0] > 0:
         return el.exp(loggamma(x, bits), bits)
+    if iv.size(x) > 10:
+        raise Imprecise
     if iv.size(x) < -bits:
         return iv.divide(el.padded(fone, fone, bits - 2), x, bits)
     if bits > _TAYLOR_BITS and iv.width(x) < 0:
@@ -67,9 +70,9 @@ def binomial(n: Value, k: Value, bits: int) -> Value:
     if isinstance(k, Fraction) and k.denominator == 1:
         if k < 0:
             return ZERO
-        if k <= _LARGEST_EXACT_FACTORIAL:
-            if isinstance(n, Fraction) and n.denominator == 1 and 0 <= n < 10**6:
-                return Fraction(math.comb(n.numerator, k.numerator))
+        if isinstance(n, Fraction) and n.denominator == 1 and 0 <= n < 10**6 and k <= _LARGEST_EXACT_FACTORIAL:
+            return Fraction(math.comb(n.numerator, k.numerator))
+        if k <= _MOST_FACTORS:
             product: Value = Fraction(1, math.factorial(k.numerator))
             for step in range(k.numerator):
                 product = iv.multiply(product, iv.subtract(n, Fraction(step), bits), bits)

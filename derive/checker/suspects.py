@@ -102,7 +102,7 @@ def _signs(region: Region, base: Point) -> Iterator[Point | None]:
 
 def _scales(region: Region, base: Point) -> Iterator[Point | None]:
     """Each symbol alone at an extreme, and then all together."""
-    for power, from_high in product((-8, 8, -40, 40, 3, -3, -320, 320), (False, True)):
+    for power, from_high in product((-8, 8, -40, 40, 3, -3, 20, -20, 100, -100, -320, 320, 1000, -1000), (False, True)):
         offset = Fraction(10) ** power
         for x in region.symbols:
             yield from (region.moved(base, {x: each.inside(offset, from_high)}) for each in region.stretches(x, base))

@@ -18,7 +18,7 @@ from .showing import counterexample
 from .unknowns import Instance, instances
 
 # Budgets for symbolic work, in function calls; a million take about a second.
-_CHEAP, _DEAR = 400_000, 2_000_000
+_CHEAP, _DEAR = 400_000, 1_200_000
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,7 @@ def instances(link: Link, assume: Sequence[sp.Basic]) -> Iterator[Instance]:
             if not isinstance(part, AppliedUndef):
                 return part
             args = [*map(computed, part.args)]
-            mixed = sum((place + 1) * arg for place, arg in enumerate(args)) + sp.Mul(*args) * (len(args) > 1)
+            mixed = sum((place + 1) * arg for place, arg in enumerate(args)) + (sp.Mul(*args) if args[1:] else 0)
             value = example(mixed, names.index(part.name))
             if part.is_nonnegative or part.is_nonpositive:
                 return (1 + value**2) * (1 if part.is_nonnegative else -1)
