@@ -78,6 +78,6 @@ def worked_math(worked: Worked) -> Math:
 
 def unit_latex(unit: str) -> str:
     parts = re.split(r"\^(\([^)]*\)|-?[\w.]+)", unit.replace("degC", "°C").replace("*", " "))
-    names = (rf"\text{{{name}}}".replace("%", r"\%").replace("°", r"}{}^{\circ}\text{") for name in parts[::2])
+    names = (rf"\text{{{name}}}".replace("%", r"}\%\text{").replace("°", r"}{}^{\circ}\text{") for name in parts[::2])
     powers = (*(f"^{{{power.strip('()')}}}" for power in parts[1::2]), "")
     return "".join(name + power for name, power in zip(names, powers, strict=True)).replace(r"\text{}", "")

@@ -1,0 +1,89 @@
+"""The manual is true: its samples run, its links lead somewhere, and its errata are what the checks say.
+
+A page's `sh` and `python` blocks run in order in one empty folder. A block with title="NAME" is written to that file.
+A `shell` block holds commands for a checkout; .ci/run runs those.
+"""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import nbclient
+import nbformat
+import pytest
+
+from symlife.app.registry import MODELS
+from symlife.app.verification.errata import errata
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FENCE = re.compile(r'^(`{3,})(\w*)(?: title="(.+?)")?\n(.*?)^\1$', re.M | re.S)
+TOOLS = ("gcc", "cc", "gfortran", "node", "pdflatex")
+
+
+def blocks(page):
+    return [found[1:] for found in FENCE.findall(page.read_text(encoding="utf-8"))]
+
+
+@pytest.fixture
+def environment(monkeypatch):
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    monkeypatch.setenv("MPLBACKEND", "agg")
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def test_samples_run(page, tmp_path, environment, tool):
+    python = []
+    for language, title, text in blocks(page):
+        assert title or language in ("sh", "shell", "python", "text"), f"nothing runs this {language} block:\n{text}"
+        if title:
+            (tmp_path / title).parent.mkdir(exist_ok=True)
+            (tmp_path / title).write_text(text, encoding="utf-8")
+        elif language == "python":
+            python.append(text)
+        elif language == "sh":
+            for name in set(text.split()) & set(TOOLS):
+                tool(name)
+            script = re.sub(r"^(.*?)\s*# exits (\d)$", r"code=0; \1 || code=$?; test $code = \2", text, flags=re.M)
+            done = subprocess.run(["bash", "-exc", script], cwd=tmp_path, capture_output=True, text=True)
+            assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
+    (tmp_path / "samples.py").write_text("\n".join(python), encoding="utf-8")
+    done = subprocess.run([sys.executable, "samples.py"], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+def test_ci_runs_the_commands_for_a_checkout():
+    script = (ROOT / ".ci" / "run").read_text(encoding="utf-8").splitlines()
+    texts = [text for page in PAGES for language, _, text in blocks(page) if language == "shell"]
+    commands = {line.partition("#")[0].strip() for text in texts for line in text.splitlines()}
+    assert "make test" in commands
+    assert commands <= set(script)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    def anchors(path):
+        headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.M)
+        return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+    prose = re.sub(r"`[^`]*`|\$\$.*?\$\$", "", FENCE.sub("", page.read_text(encoding="utf-8")), flags=re.S)
+    for name, anchor in re.findall(r"(?<!\\)\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
+    assert page.name == "README.md" or f"(docs/{page.name})" in PAGES[0].read_text(encoding="utf-8")
+
+
+def test_the_errata_are_current():
+    assert (ROOT / "docs" / "errata.md").read_text(encoding="utf-8") == errata(), "run `make errata`"
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_the_notebook_runs_and_shows_a_plot(name, tmp_path, environment, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND")
+    notebook = nbformat.read(ROOT / "examples" / f"{name}.ipynb", as_version=4)
+    nbclient.execute(notebook, cwd=tmp_path, timeout=600)
+    shown = {kind for cell in notebook.cells for output in cell.get("outputs", ()) for kind in output.get("data", ())}
+    assert "image/png" in shown

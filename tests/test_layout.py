@@ -1,0 +1,63 @@
+"""The rules of the architecture."""
+
+import ast
+import subprocess
+import sys
+from importlib import import_module
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+LAYERS = ("derive", "codegen", "numeric", "app")
+
+
+def imports(layer):
+    """Each file of a layer with each module that it imports, at any depth."""
+    for path in sorted((ROOT / layer).rglob("*.py")):
+        package = ".".join(("symlife", *path.relative_to(ROOT).parent.parts))
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                yield from ((path, alias.name) for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                module = resolve_name("." * node.level + (node.module or ""), package)
+                yield from ((path, f"{module}.{alias.name}") for alias in node.names)
+
+
+@pytest.mark.parametrize("place", range(len(LAYERS) - 1), ids=LAYERS[:-1])
+def test_imports_go_one_way(place):
+    found = list(imports(LAYERS[place]))
+    above = tuple(f"symlife.{layer}" for layer in LAYERS[place + 1 :])
+    assert any(module.startswith("symlife.derive") for _, module in found)
+    assert [pair for pair in found if pair[1].startswith(above)] == []
+
+
+def test_derive_needs_neither_numpy_nor_scipy():
+    assert [pair for pair in imports("derive") if pair[1].split(".")[0] in ("numpy", "scipy", "pint")] == []
+
+
+def test_importing_checks_and_compiles_nothing(tmp_path):
+    program = """
+import importlib, pkgutil, sys
+import matplotlib.figure, scipy.stats
+
+started = []
+sys.addaudithook(lambda event, _: event in ("subprocess.Popen", "os.fork", "os.posix_spawn") and started.append(event))
+for layer in sys.argv[1:]:
+    package = importlib.import_module(f"symlife.{layer}")
+    for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+        if not module.name.endswith("__main__"):
+            importlib.import_module(module.name)
+print(started)
+"""
+    done = subprocess.run([sys.executable, "-c", program, *LAYERS], cwd=tmp_path, capture_output=True, text=True)
+    assert done.stdout.strip() == "[]", done.stderr
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_every_public_name_exists_and_is_in_the_manual(layer):
+    package = import_module(f"symlife.{layer}")
+    manual = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    assert package.__all__
+    assert [name for name in package.__all__ if not hasattr(package, name) or f"`{name}" not in manual] == []
