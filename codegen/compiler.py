@@ -64,7 +64,9 @@ def _tuning() -> list[tuple[str, ...]]:
         native = () if os.name == "nt" else ("-march=native", "-mprefer-vector-width=512")
     else:
         native = ("-mcpu=native",)
-    return [(*simd, *native), simd, portable]
+    # These passes of GCC turn choices back into branches, which do not vectorise.
+    branchless = ("-fno-thread-jumps", "-fno-tree-sink", "-fno-tree-pre")
+    return [(*simd, *native, *branchless), (*simd, *native), simd, portable]
 
 
 def _key(compiler: tuple[str, ...], source: str, options: Sequence[str]) -> str:

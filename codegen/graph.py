@@ -121,6 +121,7 @@ class Node:
 Operand = Node | float
 
 _nodes: WeakValueDictionary[tuple[Any, ...], Node] = WeakValueDictionary()
+_inputs: dict[int, Node] = {}
 
 
 def _shared(op: str, args: tuple[Node, ...], value: Any = None) -> Node:
@@ -137,7 +138,8 @@ def number(value: Operand) -> Node:
 
 
 def argument(position: int) -> Node:
-    return _shared("input", (), position)
+    # setdefault is atomic, so threads that race here still get one node.
+    return _inputs.setdefault(position, Node("input", (), position))
 
 
 ZERO, ONE, MINUS_ONE = number(0), number(1), number(-1)
@@ -156,6 +158,16 @@ _FOLDS: dict[str, Callable[..., Node]] = {
     "ne": lambda a, b: TRUE if a != b else FALSE,
 }
 _NEUTRAL = {"add": ZERO, "mul": ONE, "and": TRUE, "or": FALSE}
+
+
+def _is_never_negative(node: Node) -> bool:
+    if node.op == "number":
+        return node.value >= 0
+    if node.op in ("add", "mul", "pow"):
+        square = node.op == "mul" and node.args[0] is node.args[1]
+        operands = node.args[:1] if node.op == "pow" else node.args
+        return square or all(arg.op not in ("add", "mul") and _is_never_negative(arg) for arg in operands)
+    return node.op in ("abs", "exp", "sqrt", "cosh")
 
 
 def apply(op: str, *operands: Operand, value: Any = None) -> Node:
@@ -177,7 +189,7 @@ def apply(op: str, *operands: Operand, value: Any = None) -> Node:
         return apply("sub" if op == "add" else "add", args[0], args[1].args[0])
     if op in ("neg", "not") and args[0].op == op:
         return args[0].args[0]
-    if op == "abs" and args[0].op in ("abs", "exp", "sqrt", "cosh"):
+    if op == "abs" and _is_never_negative(args[0]):
         return args[0]
     if op == "abs" and args[0].op == "neg":
         return abs(args[0].args[0])

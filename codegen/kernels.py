@@ -1,11 +1,12 @@
 """`lambdify` and `kernel`: expressions as functions of numbers and arrays."""
 
 import inspect
-import math
-from collections.abc import Sequence
-from decimal import Decimal
-from functools import lru_cache, partial
-from numbers import Real
+import keyword
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import lru_cache
+from types import FunctionType, MethodType
 from typing import Any
 
 import numpy as np
@@ -13,59 +14,51 @@ import numpy as np
 from ..derive.errors import InputError, did_you_mean
 from ..derive.formula import Formula
 from .backends.choice import Chooser
-from .backends.interpreted import float_function, renamed
+from .backends.interpreted import float_function, forwarding
 from .backends.precise import PreciseFunction
+from .inputs import common_shape, doubles, reals
 from .lowering import lower
-from .signature import Arguments, Results, is_identifier
+from .signature import Arguments, Results
 
 BACKENDS = ("auto", "numpy", "native", "mpmath")
 
 
-class Kernel(partial):
-    """A function of numbers and arrays that broadcasts and pickles. `lambdify` and `kernel` make them.
-
-    It is a `partial` since that is the one picklable class whose call adds no Python frame to a scalar call.
-    """
-
-    recipe: tuple[Any, Any, str]
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return lambdify, self.recipe
-
-    def __repr__(self) -> str:
-        args, expr, backend = self.recipe
-        return f"lambdify({args}, {expr}, backend={backend!r})"
-
-
-def lambdify(args: Any, expr: Any, backend: str = "auto") -> Kernel:
-    """`expr` as a function of `args`, which are given as for `sympy.lambdify`.
+def lambdify(args: Any, expr: Any, backend: str = "auto") -> Callable[..., Any]:
+    """`expr` as a picklable, broadcasting function of `args`. Both are given as for `sympy.lambdify`.
 
     The backend "numpy" needs no compiler, "native" runs compiled C, and "auto" turns to C once that pays.
     "mpmath" gives mpf numbers at mpmath's working precision.
     """
     if backend not in BACKENDS:
         raise InputError(f"unknown backend {backend!r}. {did_you_mean(str(backend), BACKENDS)}")
-    results = Results(expr)
-    arguments = Arguments(args, results.entries)
-    caller = _PreciseCaller(arguments, results) if backend == "mpmath" else _DoubleCaller(arguments, results, backend)
-    function = Kernel(caller.entry())
-    function.recipe = (arguments.parameters, results.build(iter(results.entries), _stacked_entries), backend)
-    function.__dict__.update(__name__="kernel", __signature__=caller.signature)
-    return function
+    return _made(args, expr, backend).kernel
 
 
-def kernel(formula: Formula, backend: str = "auto") -> Kernel:
+def kernel(formula: Formula, backend: str = "auto") -> Callable[..., Any]:
     """The function of `formula.args`, made once for each formula and backend."""
     return _kernel(formula, backend)
 
 
 @lru_cache(maxsize=4096)
-def _kernel(formula: Formula, backend: str) -> Kernel:
+def _kernel(formula: Formula, backend: str) -> Callable[..., Any]:
     return lambdify(formula.args, formula.expr, backend)
 
 
-def _stacked_entries(cells: list[Any], shape: tuple[int, ...]) -> Any:
-    return np.array(cells, dtype=object).reshape(shape)
+def _made(args: Any, expr: Any, backend: str) -> "_Kernel":
+    return (_PreciseKernel if backend == "mpmath" else _DoubleKernel)(args, expr, backend)
+
+
+@dataclass(frozen=True)
+class _Recipe:
+    """What a kernel pickles as. The token lets a worker that is sent one kernel many times build it once."""
+
+    contents: tuple[Any, Any, str] = field(compare=False)
+    token: bytes = field(default_factory=lambda: os.urandom(16))
+
+
+@lru_cache(maxsize=64)
+def _restored(recipe: _Recipe) -> "_Kernel":
+    return _made(*recipe.contents)
 
 
 def _stacked(cells: list[Any], shape: tuple[int, ...]) -> Any:
@@ -73,111 +66,77 @@ def _stacked(cells: list[Any], shape: tuple[int, ...]) -> Any:
     return array.reshape(shape + array.shape[1:])
 
 
-class _Caller:
-    """Binds a call's values to the arguments, and builds its result."""
+class _Kernel:
+    """The state behind a kernel.
 
-    def __init__(self, arguments: Arguments, results: Results) -> None:
-        self.arguments, self.results = arguments, results
-        self.keywords = arguments.names()
-        self.spellings = [name if is_identifier(name) else f"_argument_{i}" for i, name in enumerate(self.keywords)]
+    Users hold its method `kernel`: a bound method pickles with its object, and unlike `__call__` costs no extra frame.
+    """
+
+    def __init__(self, args: Any, expr: Any, backend: str) -> None:
+        self.results = Results(expr)
+        self.arguments = Arguments(args, self.results.entries)
+        plain = self.results.build(iter(self.results.entries), lambda cells, shape: np.reshape(cells, shape))
+        self._recipe = _Recipe((self.arguments.parameters, plain, backend))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restored, (self._recipe,)
+
+    def __repr__(self) -> str:
+        return "lambdify({}, {}, backend={!r})".format(*self._recipe.contents)
+
+    def _publish(self, function: Any) -> None:
+        """Give `function` the symbols' names as keywords. Its code finds them by position, so none can clash."""
+        names = [name or f"_argument_{position}" for position, name in enumerate(self.arguments.names())]
+        code = function.__code__
+        others = (f".{name}" for name in code.co_varnames[len(names) + 1 :])
+        public: Any = FunctionType(code.replace(co_varnames=(".self", *names, *others)), function.__globals__)
+        shown = (
+            name if name.isidentifier() and not keyword.iskeyword(name) else f"_argument_{position}"
+            for position, name in enumerate(names)
+        )
         kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
-        self.signature = inspect.Signature([inspect.Parameter(name, kind) for name in self.spellings])
-
-    def entry(self) -> Any:
-        return self.bound
-
-    def bound(self, /, *values: Any, **named: Any) -> Any:
-        if named or len(values) != len(self.keywords):
-            spelling = {name: new for name, new in zip(self.keywords, self.spellings, strict=True) if name}
-            values = self.signature.bind(*values, **{spelling.get(name, name): v for name, v in named.items()}).args
-        return self.evaluate(*self.arguments.flattened(values))
-
-    def evaluate(self, *values: Any) -> Any:
-        raise NotImplementedError
-
-    def shape_of(self, arrays: Sequence[Any]) -> tuple[int, ...]:
-        shapes = {array.shape for array in arrays} - {()}
-        try:
-            return shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
-        except ValueError:
-            listed = ", ".join(f"{leaf} {a.shape}" for leaf, a in zip(self.arguments.leaves, arrays, strict=True))
-            raise InputError(f"the shapes of the arguments do not broadcast: {listed}") from None
+        public.__signature__ = inspect.Signature([inspect.Parameter(name, kind) for name in ("_kernel_", *shown)])
+        self.kernel = MethodType(public, self)
 
     def built(self, *outputs: Any) -> Any:
         return self.results.build(iter(outputs), _stacked)
 
 
-def _checked(value: Any, name: Any) -> Any:
-    """`value` as an array of real numbers, of whatever type."""
-    try:
-        array = np.asarray(value)
-    except ValueError as error:
-        raise InputError(f"{name} must be a number or an array of numbers: {error}") from None
-    if array.dtype.kind in "fiub":
-        return array
-    for item in array.flat if array.dtype.kind == "O" else [array.dtype.type()] if array.dtype.kind == "c" else [None]:
-        if isinstance(item, Real | Decimal) or (getattr(item, "is_number", False) and item.is_extended_real):
-            continue
-        if (
-            isinstance(item, complex | np.complexfloating)
-            or hasattr(item, "_mpc_")
-            or getattr(item, "is_number", False)
-        ):
-            raise InputError(f"{name} is complex, and kernels compute with real numbers")
-        raise InputError(f"{name} must be a number or an array of numbers, not {value!r}")
-    return array
+class _DoubleKernel(_Kernel):
+    def __init__(self, args: Any, expr: Any, backend: str) -> None:
+        super().__init__(args, expr, backend)
+        routine = lower(self.arguments.leaves, self.results.entries, conditions=True)
+        self._chooser = Chooser(routine, backend)
+        self._on_leaves = float_function(routine, single=self.results.is_single)
+        self._publish(self._on_leaves if self.arguments.is_flat else forwarding(len(self.arguments.parameters)))
 
+    def forwarded(self, *values: Any) -> Any:
+        return self._on_leaves(self, *self.arguments.flattened(values))
 
-def _doubles(value: Any, name: Any) -> Any:
-    if type(value) is np.ndarray and value.dtype == np.float64:
-        return value
-    if hasattr(value, "units") and hasattr(value, "magnitude"):
-        raise InputError(f"{name} carries a unit, which a kernel would drop; pass its magnitude in the formula's unit")
-    try:
-        array = _checked(value, name).astype(float, copy=False)
-    except OverflowError:
-        raise InputError(f"{name} is too large for a double; use the backend mpmath") from None
-    return np.where(value.mask, math.nan, array) if hasattr(value, "mask") and np.ma.isMaskedArray(value) else array
-
-
-class _DoubleCaller(_Caller):
-    def __init__(self, arguments: Arguments, results: Results, backend: str) -> None:
-        super().__init__(arguments, results)
-        self.routine = lower(arguments.leaves, results.entries, conditions=True)
-        self.on_floats = float_function(self.routine, self.on_others, None if results.is_single else self.built)
-        self.chooser = Chooser(self.routine, backend)
-        if backend == "native":
-            self.chooser.native((True,) * self.routine.arity)
-
-    def entry(self) -> Any:
-        if not self.arguments.is_flat or not all(is_identifier(name) or name is None for name in self.keywords):
-            return self.bound
-        return renamed(self.on_floats, self.spellings)
-
-    def evaluate(self, *values: Any) -> Any:
-        return self.on_floats(*values)
-
-    def on_others(self, *values: Any) -> Any:
-        arrays = [_doubles(value, leaf) for value, leaf in zip(values, self.arguments.leaves, strict=True)]
-        shape = self.shape_of(arrays)
-        outputs = self.chooser(arrays, shape)
+    def on_arrays(self, *values: Any) -> Any:
+        leaves = self.arguments.leaves
+        arrays = list(map(doubles, values, leaves))
+        shape = common_shape(arrays, leaves)
+        outputs = self._chooser(arrays, shape)
         if not shape:
-            plain = all(isinstance(value, int | float) for value in values)
+            plain = not any(isinstance(value, np.ndarray) for value in values)
             outputs = [output.item() if plain else output[()] for output in outputs]
         return self.built(*outputs)
 
 
-class _PreciseCaller(_Caller):
-    def __init__(self, arguments: Arguments, results: Results) -> None:
-        super().__init__(arguments, results)
-        self.function = PreciseFunction(arguments.leaves, results.entries)
+class _PreciseKernel(_Kernel):
+    def __init__(self, args: Any, expr: Any, backend: str) -> None:
+        super().__init__(args, expr, backend)
+        self._function = PreciseFunction(self.arguments.leaves, self.results.entries)
+        self._publish(forwarding(len(self.arguments.parameters)))
 
-    def evaluate(self, *values: Any) -> Any:
-        arrays = [_checked(value, leaf) for value, leaf in zip(values, self.arguments.leaves, strict=True)]
-        shape = self.shape_of(arrays)
+    def forwarded(self, *values: Any) -> Any:
+        leaves = self.arguments.leaves
+        arrays = list(map(reals, self.arguments.flattened(values), leaves))
+        shape = common_shape(arrays, leaves)
         arrays = [np.broadcast_to(array.astype(object), shape) for array in arrays]
         outputs = [np.empty(shape, object) for _ in self.results.entries]
         for index in np.ndindex(shape):
-            for output, value in zip(outputs, self.function(*(array[index] for array in arrays)), strict=True):
+            for output, value in zip(outputs, self._function(*(array[index] for array in arrays)), strict=True):
                 output[index] = value
         return self.built(*(output[()] for output in outputs))

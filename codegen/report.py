@@ -58,9 +58,9 @@ def plain_lambdify(args: Sequence[sp.Basic], expr: Any, **options: Any) -> Calla
     """`sympy.lambdify` on NumPy and SciPy, taught the two functions of symlife that it does not know."""
     from scipy import special
 
-    return sp.lambdify(
-        args, expr, [{Phi.__name__: special.ndtr, PhiInverse.__name__: special.ndtri}, "scipy"], **options
-    )
+    known = {Phi.__name__: special.ndtr, PhiInverse.__name__: special.ndtri}
+    plain = {arg: sp.Symbol(f"argument_{position}", **arg.assumptions0) for position, arg in enumerate(args)}
+    return sp.lambdify(list(plain.values()), expr.xreplace(plain), [known, "scipy"], **options)
 
 
 def _plain_values(args: Sequence[sp.Basic], expr: sp.Basic, columns: Sequence[Any], count: int) -> Any:

@@ -1,7 +1,5 @@
 """The nesting of a kernel's arguments and results, apart from the numbers in them."""
 
-import keyword
-import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -55,16 +53,17 @@ class Arguments:
     """The `parameters` of a kernel, which may nest, and the scalar `leaves` in them."""
 
     def __init__(self, args: Any, entries: Sequence[sp.Basic]) -> None:
-        if isinstance(args, set | frozenset):
-            if len(args) > 1:
-                raise InputError("a set of arguments has no order; give a list, such as sorted(symbols, key=str)")
-            args = list(args)
-        self._symbols = {symbol.name: symbol for entry in entries for symbol in by_name(entry.atoms(sp.Symbol))}
+        if isinstance(args, set | frozenset) and len(args) > 1:
+            raise InputError("a set of arguments has no order; give a list, such as sorted(symbols, key=str)")
+        self._used = set().union(*(entry.atoms(sp.Symbol) for entry in entries))
+        self._symbols = {symbol.name: symbol for symbol in by_name(self._used) if not symbol.is_Dummy}
         self._entries = entries
         if isinstance(args, str):
             args = args.replace(",", " ").split()
         elif isinstance(args, sp.Basic) and not isinstance(args, _SEQUENCES):
             args = [args]
+        args = list(args)
+        self._given = [arg for arg in sp.flatten(args) if isinstance(arg, sp.Symbol)]
         self.parameters = [self._resolved(arg) for arg in args]
         self.is_flat = not any(isinstance(parameter, (list, *_CONTAINERS)) for parameter in self.parameters)
         self._elements: dict[sp.Basic, dict[sp.Basic, tuple[int, ...]]] = {}
@@ -76,6 +75,10 @@ class Arguments:
     def _resolved(self, arg: Any) -> Any:
         if isinstance(arg, str):
             return self._symbols.get(arg, sp.Symbol(arg))
+        if isinstance(arg, sp.Symbol) and not arg.is_Dummy and arg not in self._used:
+            # As in SymPy's lambdify, a symbol stands for one of its name with other assumptions.
+            namesake = self._symbols.get(arg.name, arg)
+            return arg if namesake in self._given else namesake
         if isinstance(arg, _SEQUENCES):
             return [self._resolved(item) for item in arg]
         if not isinstance(arg, sp.Basic) or arg.is_number:
@@ -125,9 +128,3 @@ class Arguments:
             yield from (array[index] for index in self._elements[parameter].values())
         else:
             yield value
-
-
-def is_identifier(name: str | None) -> bool:
-    """Whether Python would take `name` as a parameter, and leave its spelling alone."""
-    plain = name is not None and name.isidentifier() and not keyword.iskeyword(name) and name != "__debug__"
-    return plain and unicodedata.is_normalized("NFKC", name or "")

@@ -65,7 +65,7 @@ def written_out(expr: sp.Basic) -> sp.Basic | None:
         return None if done.has(expr.func) else done
     if isinstance(expr, sp.Contains):
         return expr.args[1].as_relational(expr.args[0])
-    if type(expr).__module__.startswith("sympy.codegen.") and isinstance(expr, sp.Function):
+    if str(type(expr).__module__).startswith("sympy.codegen.") and isinstance(expr, sp.Function):
         done = expr.expand(func=True, deep=False, basic=False, log=False, mul=False, multinomial=False, power_exp=False)
         done = expr.rewrite(sp.log) if done == expr else done
         return None if done == expr else done
@@ -167,6 +167,11 @@ class Translator:
 
     def call(self, expr: Any) -> Node:
         name = expr.func.__name__
+        if isinstance(expr, sp.binomial) and expr.args[1] in range(1, _HIGHEST_MULTIPLIED_POWER):
+            n, result = self.value(expr.args[0]), ONE
+            for step in range(int(expr.args[1])):
+                result = result * (n - step) / (step + 1)
+            return result
         if expr.func in PORTABLE:
             return PORTABLE[expr.func](*map(self.value, expr.args))
         if isinstance(expr, sp.polygamma) and expr.args[0] in (0, 1):

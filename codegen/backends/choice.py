@@ -24,12 +24,14 @@ class Chooser:
         self._compiled: dict[tuple[bool, ...], Any] = {}
         self._looked_up: set[tuple[bool, ...]] = set()
         self._spent = 0.0
+        if backend == "native":  # A missing compiler or function is reported now, not at the first call.
+            self._native((True,) * routine.arity)
 
     @cached_property
     def _numpy(self) -> ArrayFunction:
         return ArrayFunction(self._routine)
 
-    def native(self, varying: tuple[bool, ...]) -> Any:
+    def _native(self, varying: tuple[bool, ...]) -> Any:
         from .native import NativeFunction
 
         if varying not in self._compiled:
@@ -42,7 +44,7 @@ class Chooser:
             return self._numpy(arrays, shape)
         varying = tuple(array.size != 1 or size < _SMALL for array in arrays)
         if self._backend == "native":
-            return self.native(varying)(arrays, shape)
+            return self._native(varying)(arrays, shape)
         if function := self._compiled.get(varying) or self._worthwhile(varying, size):
             return function(arrays, shape)
         start = time.thread_time()
@@ -59,7 +61,7 @@ class Chooser:
         try:
             if size >= _LARGE or self._spent > _COMPILE_SECONDS:
                 self._spent = 0.0
-                return self.native(varying)
+                return self._native(varying)
             if varying not in self._looked_up:
                 self._looked_up.add(varying)
                 if function := NativeFunction.cached(self._routine, varying):

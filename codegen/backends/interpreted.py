@@ -4,61 +4,61 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from importlib import import_module
-from types import FunctionType
+from statistics import NormalDist
 from typing import Any, ClassVar
 
 import numpy as np
 
-from ..graph import Node, Routine
-from ..languages.base import Printer, indented
+from ..graph import HELPERS, Node, Routine
+from ..languages.base import indented
 from ..languages.python import FloatPrinter, PythonPrinter
 from ..translate import UnsupportedError
 
 _BLOCK = 16_384  # Temporaries of this many doubles stay in the processor's cache.
+# A call in Python costs as much as these do.
+_INLINED_HELPERS = {"log1p_exp", "log1m_exp", "powm1", "normal_cdf", "maximum", "minimum", "versine"}
 
 
-def _define(printer: Printer, head: str, lines: Sequence[str], scope: dict[str, Any]) -> Callable[..., Any]:
+def _define(
+    parameters: Sequence[str], lines: Sequence[str], scope: dict[str, Any], helpers: Sequence[str] = ()
+) -> Callable[..., Any]:
     """The function `kernel`. Its source holds only names made here, and numbers."""
-    source = "\n".join([*printer.helper_definitions(), f"def kernel({head}):", *indented(lines)])
+    source = "\n".join([*helpers, f"def kernel({', '.join(parameters)}):", *indented(lines)])
     exec(compile(source, "<symlife kernel>", "exec"), scope)
     return scope["kernel"]
 
 
-def float_function(
-    routine: Routine, general: Callable[..., Any], build: Callable[..., Any] | None
-) -> Callable[..., Any]:
-    """A function that computes single numbers itself, and leaves to `general` arrays and whatever makes Python raise.
+def _inputs(count: int) -> list[str]:
+    return [f"x{position}" for position in range(count)]
 
-    `build` makes the result from the outputs; without it, the only output is the result.
+
+def forwarding(count: int) -> Callable[..., Any]:
+    """A method of `count` arguments that hands them to its object's `forwarded`."""
+    return _define(["self", "/", *_inputs(count)], [f"return self.forwarded({', '.join(_inputs(count))})"], {})
+
+
+class _ScalarPrinter(FloatPrinter):
+    functions: ClassVar[Mapping[str, str]] = {**FloatPrinter.functions, "normal_quantile": "normal_quantile({0})"}
+
+
+def float_function(routine: Routine, *, single: bool) -> Callable[..., Any]:
+    """A method that computes single numbers itself. Arrays, and whatever makes Python raise, go to `on_arrays`.
+
+    Its object's `built` makes the result from the outputs, unless the `single` output is the result.
     """
-    printer = FloatPrinter()
-    given = [f"x{position}" for position in range(routine.arity)]
-    listed = ", ".join(given)
-    lines = [f"return general({listed})"]
+    printer, given = _ScalarPrinter(), _inputs(routine.arity)
+    fallback = f"return self.on_arrays({', '.join(given)})"
+    lines = []
     with suppress(UnsupportedError):
-        body = printer.body(routine, given, printer.names(given))
-        result = f"build({', '.join(body.outputs)})" if build else body.outputs[0]
-        conversions = [
-            line
-            for name in given
-            for line in (
-                f"if type({name}) is not float:",
-                f"    if type({name}) not in convertible:",
-                f"        return general({listed})",
-                f"    {name} = float({name})",
-            )
-        ]
-        attempt = ["try:", *indented([*conversions, *body.lines, f"return {result}"])]
-        lines = [*attempt, "except (ArithmeticError, ValueError):", "    pass", *lines]
-    scope = {"math": math, "general": general, "build": build, "convertible": {int, np.float64, np.int64}}
-    return _define(printer, listed, lines, scope)
-
-
-def renamed(function: Any, parameters: Sequence[str]) -> Callable[..., Any]:
-    """`function` with other keywords. Its code finds them by position, so no name can clash with another in it."""
-    code = function.__code__
-    local_names = (f".{name}" for name in code.co_varnames[len(parameters) :])
-    return FunctionType(code.replace(co_varnames=(*parameters, *local_names)), function.__globals__)
+        body = printer.body(routine.inlined(keep=HELPERS.keys() - _INLINED_HELPERS), given, printer.names(given))
+        for name in given:
+            converting = [f"if type({name}) not in convertible:", f"    {fallback}", f"{name} = float({name})"]
+            lines += [f"if type({name}) is not float:", *indented(converting)]
+        result = body.outputs[0] if single else f"self.built({', '.join(body.outputs)})"
+        attempt = indented([*lines, *body.lines, f"return {result}"])
+        lines = ["try:", *attempt, "except (ArithmeticError, ValueError):", "    pass"]
+    scope = {"math": math, "convertible": {int, np.float64, np.int64}, "normal_quantile": NormalDist().inv_cdf}
+    return _define(["self", "/", *given], [*lines, fallback], scope, printer.helper_definitions())
 
 
 class _ArrayPrinter(PythonPrinter):
@@ -68,6 +68,8 @@ class _ArrayPrinter(PythonPrinter):
         **PythonPrinter.functions,
         **{name: f"special.{name}({{0}})" for name in ("erf", "erfc")},
         "gamma_function": "special.gamma({0})",
+        "normal_cdf": "special.ndtr({0})",
+        "log_normal_cdf": "special.log_ndtr({0})",
         "scaled_erfc": "special.erfcx({0})",
         "normal_quantile": "special.ndtri({0})",
     }
@@ -91,10 +93,10 @@ class ArrayFunction:
 
     def __init__(self, routine: Routine) -> None:
         printer = _ArrayPrinter()
-        given = [f"x{position}" for position in range(routine.arity)]
+        given = _inputs(routine.arity)
         body = printer.body(routine, given, printer.names([*given, "kernel"]))
         lines = [*body.lines, f"return [{', '.join(body.outputs)}]"]
-        self._function = np.errstate(all="ignore")(_define(printer, ", ".join(given), lines, printer.scope))
+        self._function = np.errstate(all="ignore")(_define(given, lines, printer.scope, printer.helper_definitions()))
         self._types = [bool if output.is_condition else float for output in routine.outputs]
         # A user's own function may look at the whole array.
         self._in_blocks = all(node.op != "external" for node in routine.nodes)

@@ -21,7 +21,7 @@ from ..translate import UnsupportedError, written_out
 _GUARD_BITS = 40
 _MOST_EXTRA_BITS = 5000  # Enough for terms at the top of the range of doubles to cancel to its bottom, twice.
 _MOST_ABSORBED_BITS = 1100
-_WIDEST_EXPONENT = 2**14  # exp(2^this) is slow to compute, and as good as infinite.
+_WIDEST_EXPONENT = 1100  # exp(2^this) is slow to compute, and as good as infinite.
 
 
 def _inverse_erfc(mp: Any, q: Any) -> Any:
@@ -47,10 +47,10 @@ def _erfc(mp: Any, x: Any) -> Any:
 def _polygamma(mp: Any, order: Any, x: Any) -> Any:
     """mpmath's own takes -x steps for a negative x."""
     n = int(order)
-    if x >= 0 or n < 0:
-        return mp.psi(n, x) if x else (-1) ** (n + 1) * mp.inf
-    if mp.isint(x):
-        return mp.inf if n % 2 else mp.nan
+    if x <= 0 and mp.isint(x):
+        return mp.inf if n % 2 else mp.nan if x else -mp.inf
+    if x > -100:
+        return mp.psi(n, x)
     reflection = mp.pi * mp.diff(lambda t: mp.cospi(t) / mp.sinpi(t), mp.frac(x), n)
     return (-1) ** n * mp.psi(n, 1 - x) - reflection
 
@@ -122,9 +122,16 @@ def _function(kind: Any) -> Callable[..., Any] | None:
     if hasattr(kind, "_imp_"):
         return lambda mp, *values: mp.convert(kind._imp_(*values))
     name = _RENAMED.get(kind.__name__, kind.__name__.lower())
-    if kind.__module__ and kind.__module__.startswith("sympy.functions.") and hasattr(mpmath.mp, name):
+    if str(kind.__module__).startswith("sympy.functions.") and hasattr(mpmath.mp, name):
         return lambda mp, *values: getattr(mp, name)(*values)
     return None
+
+
+def _is_loop(expr: Any) -> bool:
+    """A finite sum or product whose index is a number like any other, and picks no element of an argument."""
+    if not isinstance(expr, sp.Sum | sp.Product) or expr.has(sp.Indexed):
+        return False
+    return not any(end.is_infinite for limit in expr.limits for end in limit[1:])
 
 
 class _Evaluation:
@@ -154,12 +161,12 @@ class _Evaluation:
                 if holds:
                     return self.of(piece)[0], max(lost, self.of(piece)[1])
             return mp.nan, lost
-        if isinstance(expr, sp.Sum | sp.Product):
+        if _is_loop(expr):
             return self._loop(expr)
         if expr.is_Add:
             return self._added([self.of(term) for term in expr.args])
         if (function := _function(expr.func)) is None:
-            return self.of(written_out(expr))
+            return self.of(expr.evalf(mp.dps + 5) if expr.is_number else written_out(expr))
         values, costs = zip(*map(self.of, expr.args), strict=True)
         try:
             value = function(mp, *values)
@@ -206,9 +213,11 @@ def _check(expr: Any, known: set[sp.Basic]) -> None:
         return
     if expr.is_Symbol or isinstance(expr, sp.Indexed):
         raise InputError(f"the expression depends on {expr}, which is not among the arguments")
+    if expr.is_number and not expr.is_Atom and not expr.has(sp.I):
+        return
     if expr is sp.I:
         raise UnsupportedError("the constant I is complex, and kernels compute with real numbers")
-    if isinstance(expr, sp.Sum | sp.Product) and not expr.has(sp.oo, -sp.oo):
+    if _is_loop(expr):
         for part in (expr.function, *(end for limit in expr.limits for end in limit[1:])):
             _check(part, known | set(expr.variables))
     elif isinstance(expr, sp.Piecewise):

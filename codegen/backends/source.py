@@ -1,7 +1,8 @@
 """The C source of a native kernel: loops that vectorise, with whatever is the same at every point computed once."""
 
 from collections.abc import Mapping, Sequence
-from functools import reduce
+from functools import cache, reduce
+from pathlib import Path
 from typing import ClassVar
 
 from ..graph import ELEMENTARY, TRUE, Node, Routine, argument, in_order
@@ -9,21 +10,15 @@ from ..languages.base import ATOM, LOGIC, Printer, Text, bracketed, indented
 from ..languages.c import CPrinter
 
 # The library functions that may have vector forms, and how many arguments each takes.
-VECTORISABLE = {**{name: 1 for name in (*ELEMENTARY, "erf", "erfc") if name != "sqrt"}, "pow": 2, "atan2": 2}
-_BLOCK = 256
+VECTORISABLE = {**{name: 1 for name in ELEMENTARY if name != "sqrt"}, "pow": 2, "atan2": 2}
+_OWN = ("exp", "log", "pow")  # Defined in vector_math.h.
+_MOST_INLINED = 2
+_BLOCK = 128
 
 _TEMPLATE = """\
-#include <math.h>
-#include <stddef.h>
-
-#ifdef FP_FAST_FMA
-#define MULADD(a, b, c) fma(a, b, c)
-#else
-#define MULADD(a, b, c) ((a) * (b) + (c))
-#endif
-
 {declarations}
 
+{header}
 void kernel(double *const *data, const double *fixed, ptrdiff_t begin, ptrdiff_t end)
 {{
 {body}
@@ -38,6 +33,13 @@ class _LoopPrinter(CPrinter):
     operators: ClassVar[Mapping[str, str]] = {**Printer.operators, "and": "&", "or": "|"}
     functions: ClassVar[Mapping[str, str]] = {**CPrinter.functions, "muladd": "MULADD({0}, {1}, {2})"}
     branching = frozenset()
+
+    def __init__(self, routine: Routine) -> None:
+        super().__init__()
+        self._linkage = "inline" if sum(node.op in _OWN for node in routine.nodes) <= _MOST_INLINED else "shared"
+
+    def call(self, node: Node, args: Sequence[str]) -> str:
+        return f"{self._linkage}_{node.op}({', '.join(args)})" if node.op in _OWN else super().call(node, args)
 
     def expression(self, node: Node, args: Sequence[Text]) -> Text:
         if node.op in ("and", "or"):
@@ -89,6 +91,11 @@ def _hoisted(routine: Routine, varying: Sequence[bool]) -> tuple[Routine, Routin
     return Routine(routine.arity, tuple(fixed)), rest
 
 
+@cache
+def _header() -> str:
+    return Path(__file__).with_name("vector_math.h").read_text(encoding="utf-8")
+
+
 def _declaration(name: str) -> str:
     parameters = ", ".join(["double"] * VECTORISABLE[name])
     return f"#pragma omp declare simd notinbranch\ndouble {name}({parameters}) __attribute__((const));"
@@ -100,10 +107,9 @@ def source(routine: Routine, varying: Sequence[bool], vectors: frozenset[str]) -
     Each block of points goes through a loop without the rescues, and through the whole routine only if one needs them.
     `vectors` are the library functions that have vector forms.
     """
-    printer = _LoopPrinter()
-    names = printer.names()
-    once, rest = _hoisted(routine.inlined(keep=vectors), varying)
-    lines, inputs = [], []
+    once, rest = _hoisted(routine.inlined(), varying)
+    printer = _LoopPrinter(once)
+    names, lines, inputs = printer.names(), [], []
     for position, flag in enumerate(varying):
         name = f"x{position}"
         inputs.append(f"{name}[i]" if flag else name)
@@ -115,7 +121,8 @@ def source(routine: Routine, varying: Sequence[bool], vectors: frozenset[str]) -
     inputs += prologue.outputs
 
     def loop(outputs: Sequence[Node], enough: Node = TRUE) -> list[str]:
-        body = printer.body(Routine(rest.arity, (*outputs, enough)), inputs, names)
+        step = Routine(rest.arity, (*outputs, enough))
+        body = _LoopPrinter(step).body(step, inputs, names)
         statements = [
             *body.lines,
             *(f"{name}[i] = {value};" for name, value in zip(results, body.outputs, strict=False)),
@@ -134,4 +141,4 @@ def source(routine: Routine, varying: Sequence[bool], vectors: frozenset[str]) -
         block += ["double troubled = 0.0;", *loop(quick, enough), "if (troubled) {", *indented(loop(rest.outputs)), "}"]
     lines += [f"for (; begin < end; begin += {_BLOCK}) {{", *indented(block), "}"]
     declarations = map(_declaration, sorted(vectors & {node.op for node in rest.nodes}))
-    return _TEMPLATE.format(declarations="\n".join(declarations), body="\n".join(indented(lines)))
+    return _TEMPLATE.format(declarations="\n".join(declarations), header=_header(), body="\n".join(indented(lines)))

@@ -1,22 +1,24 @@
 """The primitives as Python functions on nodes, and the small helpers made from them."""
 
 import math
-import sys
 from collections.abc import Sequence
 from functools import partial
 
-from ..graph import Helper, Node, Operand, apply, number
+from ..graph import Helper, Node, apply, number
+from . import coefficients
+
+TINY = 1e-300
 
 sqrt, exp, expm1, log, log1p = (partial(apply, name) for name in ("sqrt", "exp", "expm1", "log", "log1p"))
 sin, cos, floor, power = (partial(apply, name) for name in ("sin", "cos", "floor", "pow"))
 select, rescue, equal, unequal = (partial(apply, name) for name in ("select", "rescue", "eq", "ne"))
 
 
-def polynomial(x: Node, coefficients: Sequence[float]) -> Node:
+def polynomial(x: Node, weights: Sequence[float]) -> Node:
     """By Horner's rule. The constant comes first."""
-    total = number(coefficients[-1])
-    for coefficient in reversed(coefficients[:-1]):
-        total = apply("muladd", total, x, coefficient)
+    total = number(weights[-1])
+    for weight in reversed(weights[:-1]):
+        total = apply("muladd", total, x, weight)
     return total
 
 
@@ -37,11 +39,12 @@ def is_finite(x: Node) -> Node:
 
 
 def is_normal(x: Node) -> Node:
-    return (abs(x) >= sys.float_info.min) & is_finite(x)
+    """x has all its digits: it has neither overflowed nor come near to underflow."""
+    return (abs(x) >= TINY) & is_finite(x)
 
 
-def nearest_whole(x: Operand) -> Node:
-    return floor(number(x) + 0.5)
+def nearest_whole(x: Node) -> Node:
+    return select(is_whole(x), x, floor(x + 0.5))
 
 
 @Helper
@@ -93,7 +96,8 @@ def cardinal_sine(x: Node) -> Node:
 def sin_pi(x: Node) -> Node:
     """sin(pi x), accurate near every whole number."""
     whole = nearest_whole(x)
-    sine = sin(math.pi * (x - whole))
+    rest = x - whole
+    sine = rest * polynomial(rest * rest, coefficients.SIN_PI)
     return select(is_whole(0.5 * whole), sine, -sine)
 
 
@@ -110,6 +114,14 @@ def coshm1(x: Node) -> Node:
 
 
 @Helper
+def powm1(base: Node, exponent: Node, log_base: Node) -> Node:
+    """base^exponent - 1, accurate where the power is near 1."""
+    logarithm = exponent * log_base
+    # A large power is more exact as it stands, and a base of 0 or less has no logarithm.
+    return rescue((logarithm < 0.5) | (abs(log_base) < 0.0625), expm1(logarithm), power(base, exponent) - 1)
+
+
+@Helper
 def log1p_exp(x: Node) -> Node:
     """log(1 + exp(x)), without overflow."""
     return select(x > 0, x, 0) + log1p(exp(-abs(x)))
@@ -118,7 +130,7 @@ def log1p_exp(x: Node) -> Node:
 @Helper
 def log1m_exp(x: Node) -> Node:
     """log(1 - exp(x)), accurate for every x < 0."""
-    return rescue((x > -700) & (x < -1e-300), -log1p(1 / expm1(-x)), select(x < -1, -exp(x), log(-x)))
+    return rescue((x > -700) & (x < -TINY), -log1p(1 / expm1(-x)), select(x < -1, -exp(x), log(-x)))
 
 
 @Helper

@@ -68,9 +68,8 @@ def log_abs_gamma(x: Node) -> Node:
     """log|gamma(x)|."""
     size = abs(x)
     logarithm, factors = _reduced(size)
-    shift = log(select(size < _LARGE, factors, size))
-    large = (size - 0.5) * (shift - 1) + (_LOG_ROOT_TWO_PI - 0.5 + stirling_tail(size))
-    value = select(size < _LARGE, logarithm + select(size < 1.5, -shift, shift), large)
+    large = (size - 0.5) * (log(size) - 1) + (_LOG_ROOT_TWO_PI - 0.5 + stirling_tail(size))
+    value = select(size < _LARGE, logarithm + select(size < 1.5, -1, 1) * log(factors), large)
     return rescue(x >= 0, value, math.log(math.pi) - log(size) - log(abs(sin_pi(x))) - value)
 
 

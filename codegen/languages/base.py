@@ -3,8 +3,10 @@
 import math
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
+from operator import or_
 from typing import ClassVar
 
 from ..graph import HELPERS, Node, Routine, argument, in_order
@@ -156,6 +158,12 @@ def bracketed(text: Text, binding: int) -> str:
     return text[0] if text[1] >= binding else f"({text[0]})"
 
 
+def _set_bits(bits: int) -> Iterator[int]:
+    while bits:
+        yield (highest := bits.bit_length() - 1)
+        bits ^= 1 << highest
+
+
 class _Writer:
     """Turns one routine into statements. A node gets a name if it is used twice, or if its text is long."""
 
@@ -164,6 +172,13 @@ class _Writer:
         self.uses = Counter([*routine.outputs, *(arg for node in routine.nodes for arg in node.args)])
         self.rank = {node: position for position, node in enumerate(routine.nodes)}
         self.whole = Body()
+        # For each node, as bits by rank, the nodes that it needs whichever way its branches go.
+        self.needs: dict[Node, int] = {}
+        for node in routine.nodes:
+            below = [self.needs[arg] for arg in node.args]
+            if node.op in printer.branching:
+                below[1:] = [below[1] & below[2]]
+            self.needs[node] = reduce(or_, below, 1 << self.rank[node])
 
     def write(self, inputs: Sequence[str]) -> Body:
         known = {argument(position): (text, ATOM) for position, text in enumerate(inputs)}
@@ -177,7 +192,10 @@ class _Writer:
         branching = self.printer.branching if depth < _DEEPEST_BRANCH else ()
 
         def always_needed(node: Node) -> Sequence[Node]:
-            return () if node in outer else node.args[:1] if node.op in branching else node.args
+            if node in outer or node.op not in branching:
+                return () if node in outer else node.args
+            both = self.needs[node.args[1]] & self.needs[node.args[2]]
+            return [node.args[0], *(self.routine.nodes[rank] for rank in _set_bits(both))]
 
         for node in sorted(in_order(roots, always_needed), key=self.rank.__getitem__):
             if node in known:

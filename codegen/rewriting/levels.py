@@ -42,7 +42,7 @@ def offset(translator: Translator, expr: sp.Expr, level: sp.Expr) -> Node | None
 
 def is_exponential(factor: Factor) -> bool:
     """The factor is near 1 wherever its exponent is small."""
-    return factor.base is sp.E or not is_constant(factor.exponent)
+    return factor.base is sp.E or not is_constant(factor.exponent) or abs(to_double(factor.exponent)) < 0.25
 
 
 def _as_fraction(coefficient: sp.Expr, parts: Sequence[Factor]) -> tuple[sp.Expr, list[Factor], list[Factor]] | None:

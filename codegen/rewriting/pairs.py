@@ -77,9 +77,7 @@ def exponential_less_one(pair: Pair) -> Node | None:
     (base, exponent), value = parts[0], pair.translator.value
     if base is sp.E:
         return pair.scaled(el.expm1(value(exponent)), coefficient)
-    logarithm = value(exponent) * value(sp.log(base, evaluate=False))
-    # A large power is more exact as it stands, and a base of 0 or less has no logarithm.
-    return el.rescue(logarithm < 0.5, pair.scaled(el.expm1(logarithm), coefficient), pair.direct)
+    return pair.scaled(el.powm1(value(base), value(exponent), value(sp.log(base, evaluate=False))), coefficient)
 
 
 def functions_at_one_level(pair: Pair) -> Node | None:

@@ -1,10 +1,11 @@
 """Values that may overflow or underflow on the way to an ordinary result, and their logarithms, which do not."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from functools import reduce
 from typing import NamedTuple
 
-from ..graph import ONE, ZERO, Node, number
+from ..graph import ONE, ZERO, Node, in_order, number
 from ..helpers import elementary as el
 from ..helpers import gamma, normal
 
@@ -25,13 +26,6 @@ class Logarithm(NamedTuple):
 
     def over(self, other: "Logarithm") -> "Logarithm":
         return Logarithm(self.sign * other.sign, self.size - other.size)
-
-    def plus(self, other: "Logarithm") -> "Logarithm":
-        gap, larger = -abs(self.size - other.size), el.maximum(self.size, other.size)
-        if self.sign is ONE and other.sign is ONE:
-            return Logarithm(ONE, larger + el.log1p_exp(gap))
-        size = larger + el.select(self.sign * other.sign < 0, el.log1m_exp(gap), el.log1p_exp(gap))
-        return Logarithm(el.select(self.size < other.size, other.sign, self.sign), size)
 
     def raised(self, exponent: Node) -> "Logarithm":
         return Logarithm(sign_of_power(self.sign, exponent), exponent * self.size)
@@ -60,6 +54,7 @@ def _as_it_is(node: Node) -> Logarithm:
 CLOSED_FORMS: dict[str, Callable[..., tuple[Node, Node]]] = {
     "exp": lambda u: (ONE, u),
     "expm1": lambda u: (el.signum(u), el.maximum(u, ZERO) + el.log1m_exp(-abs(u))),
+    "powm1": lambda base, exponent, log_base: CLOSED_FORMS["expm1"](exponent * log_base),
     "sinh": lambda u: (el.signum(u), abs(u) - _LOG_TWO + el.log1m_exp(-2 * abs(u))),
     "cosh": lambda u: (ONE, abs(u) - _LOG_TWO + el.log1p_exp(-2 * abs(u))),
     "versine": lambda u: (ONE, _LOG_TWO + 2 * el.log(abs(el.sin(0.5 * u)))),
@@ -90,8 +85,11 @@ class Ranges:
         self._wild[product] = True
 
     def is_wild(self, node: Node) -> bool:
-        if node not in self._wild:
-            self._wild[node] = node.op in CLOSED_FORMS or node.op == "pow" or any(map(self.is_wild, _carried(node)))
+        # From the operands up, since a long sum is a chain too deep to recurse through.
+        for step in in_order([node], lambda step: () if step in self._wild else _carried(step)):
+            if step not in self._wild:
+                carries = any(self._wild[operand] for operand in _carried(step))
+                self._wild[step] = carries or step.op in CLOSED_FORMS or step.op == "pow"
         return self._wild[node]
 
     def logarithm(self, node: Node) -> Logarithm:
@@ -108,10 +106,12 @@ class Ranges:
         if op in CLOSED_FORMS:
             closed = Logarithm(*CLOSED_FORMS[op](*node.args))
             if op in ("expm1", "sinh") and self.is_wild(node.args[0]):
-                return chosen(abs(node) < 1e-300, self.logarithm(node.args[0]), closed)
+                return chosen(abs(node) < el.TINY, self.logarithm(node.args[0]), closed)
             return closed
         if op in ("pow", "sqrt"):
             return self.logarithm(node.args[0]).raised(node.args[1] if op == "pow" else number(0.5))
+        if op in ("add", "sub"):
+            return chosen(el.is_normal(node), _as_it_is(node), _of_sum(list(self._terms(node))))
         first, *others = map(self.logarithm, _carried(node))
         if op in ("neg", "abs"):
             return first.negated() if op == "neg" else Logarithm(abs(first.sign), first.size)
@@ -119,10 +119,21 @@ class Ranges:
             return first.times(others[0]) if op == "mul" else first.over(others[0])
         if op in ("select", "rescue"):
             return chosen(node.args[0], first, others[0])
-        if op in _LINEAR_AT_ZERO:
-            return chosen(abs(node) < 1e-300, first, _as_it_is(node))
-        whole = first.plus(others[0] if op == "add" else others[0].negated())
-        return chosen(el.is_normal(node), _as_it_is(node), whole)
+        return chosen(abs(node) < el.TINY, first, _as_it_is(node))
+
+    def _terms(self, node: Node) -> Iterator[Logarithm]:
+        while node.op in ("add", "sub") and self.is_wild(node):
+            last = self.logarithm(node.args[1])
+            yield last if node.op == "add" else last.negated()
+            node = node.args[0]
+        yield self.logarithm(node)
+
+
+def _of_sum(terms: Sequence[Logarithm]) -> Logarithm:
+    largest = reduce(el.maximum, (term.size for term in terms))
+    scaled = reduce(Node.__add__, (term.sign * el.exp(term.size - largest) for term in terms))
+    positive = all(term.sign is ONE for term in terms)
+    return Logarithm(ONE if positive else el.signum(scaled), largest + el.log(abs(scaled)))
 
 
 def _carried(node: Node) -> tuple[Node, ...]:

@@ -53,11 +53,11 @@ class StableTranslator(Translator):
         if len(parts) == 1 and not roots and 1 / _EXTREME < size < _EXTREME:
             return direct
         above, below = (list(accumulate(side, Node.__mul__)) for side in self.fraction(abs(coefficient), parts))
-        steps = [node for node in (*(wild or powers), *roots, *above[1:], *below[1:]) if node.op != "input"]
+        steps = [node for node in (*(wild or powers), *roots, *above[1:], *below[1:]) if not _cannot_fail(node)]
         fits = all_of(
             [
-                *(abs(node) >= sys.float_info.min for node in dict.fromkeys(steps) if node.op != "number"),
-                *(el.is_finite(node) for node in (direct, *below[-1:], *roots)),
+                *(abs(node) >= el.TINY for node in dict.fromkeys(steps)),
+                *(el.is_finite(node) for node in (direct, *below[-1:], *roots) if node.op != "input"),
                 number(size) >= sys.float_info.min,
             ]
         )
@@ -137,7 +137,7 @@ class StableTranslator(Translator):
             if (special := _log1p_of_exponential(excess)) is not None:
                 # Where u itself underflows, log(1 - exp(u)) needs the logarithm of u.
                 if special.op == "log1m_exp" and self._ranges.is_wild(u := special.args[0]):
-                    return el.rescue(abs(u) >= sys.float_info.min, special, self._log_far(-u))
+                    return el.rescue(abs(u) >= el.TINY, special, self._log_far(-u))
                 return special
             if value is total(map(self.value, terms(expr))):
                 if not self._ranges.is_wild(excess):
@@ -154,6 +154,11 @@ class StableTranslator(Translator):
         sign, size = self._ranges.logarithm(value)
         whole = size if sign is ONE else el.select(sign >= 0, size, math.nan)
         return el.rescue(el.is_normal(value), direct, el.select(el.equal(size, size), whole, direct))
+
+
+def _cannot_fail(step: Node) -> bool:
+    """Whether a step of a product loses no digits that the steps before it have kept."""
+    return not step.args or (step.op == "mul" and step.args[0].op == "number" and step.args[0].value > 1 / _EXTREME)
 
 
 def _log1p_of_exponential(excess: Node) -> Node | None:

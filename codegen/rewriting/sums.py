@@ -16,7 +16,7 @@ from .guards import CANCELLED, Form, all_of, cancels, magnitude
 from .levels import OFFSETS, excess_from, is_exponential, log_near_one
 from .pairs import SECOND_FORMS, SWAPS, Pair, Rule, is_plain
 from .polynomials import added, as_terms, expanded, polynomial_of
-from .taylor import NoSeriesError, Series, expansion_point, series_of
+from .taylor import NoSeriesError, Series, expansion_point, is_expandable, series_of
 
 _MOST_TERMS_TO_PAIR = 12  # Pairs grow as the square; longer sums have the rule for many terms.
 _MOST_RIVALS = 3
@@ -40,8 +40,8 @@ def _matches(
 
 def stable_sum(translator: Translator, expr: sp.Expr) -> Node | None:
     """The sum with its cancellations removed, or None if no rule finds one."""
-    summands = list(terms(expr))
-    if all(map(is_plain, summands)) or any(term == 0 or term.is_infinite or term is sp.nan for term in summands):
+    summands = [term for term in terms(expr) if not (term.is_Number and term.is_zero)]
+    if all(map(is_plain, summands)) or any(term.is_Atom and term.is_number and not term.is_finite for term in summands):
         return None
     matches = list(_matches(translator, summands, SWAPS))
     if matches and len(summands) == 2:
@@ -119,6 +119,8 @@ def leading_powers(translator: Translator, summands: Sequence[sp.Expr]) -> Form 
         others = sp.Mul(*(factor.expr for factor in parts if factor != pivot))
         groups = defaultdict(dict)
         for index, term in enumerate(summands):
+            if not is_expandable(term, pivot.base):
+                continue
             scale, function = term.xreplace({pivot.base: (_SMALL / others) ** pivot.exponent}).as_independent(
                 _SMALL, as_Add=False
             )

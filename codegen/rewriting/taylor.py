@@ -98,6 +98,13 @@ def expansion_point(function: sp.Basic) -> int | None:
     return 0 if function.func in _QUOTIENTS else _TAYLOR[function.func][0] if function.func in _TAYLOR else None
 
 
+def is_expandable(expr: sp.Basic, variable: sp.Expr) -> bool:
+    """Whether `variable` occurs only in arithmetic and in functions that have a series here."""
+    if expr.is_Add or expr.is_Mul or expr.is_Pow or expansion_point(expr) is not None:
+        return expr == variable or all(is_expandable(arg, variable) for arg in expr.args)
+    return expr == variable or not expr.has(variable)
+
+
 def _fraction(number: sp.Expr) -> Fraction:
     if not (number.is_Number and number.is_finite):
         raise NoSeriesError
