@@ -181,11 +181,9 @@ SERIES_SHAPE = 20
 
 
 def _spread_series() -> sp.Expr:
-    total = sp.S.Zero
     with mpmath.workdps(20):
-        for power in range(17, 1, -1):
-            total = sp.Float((-1) ** power * mpmath.zeta(power) * (2**power - 2) / power, 17) + total / shape
-    return total / shape**2
+        factors = {power: (-1) ** power * mpmath.zeta(power) * (2**power - 2) / power for power in range(2, 18)}
+        return sp.Add(*(sp.Float(factor, 17) / shape**power for power, factor in factors.items()))
 
 
 weibull_spread_series = Formula(

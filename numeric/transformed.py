@@ -70,13 +70,19 @@ class Transformed(Distribution):
 
     `forward` takes and returns arrays, and is smooth and monotone between `breaks`: list its kinks and turning
     points there. Where it is flat, its value has a probability of its own, which `cdf` counts and `pdf` does not.
-    `slope` is its derivative; without it, differences serve.
+    `slope` is its derivative; without it, differences serve. `noise` is the relative error of its values.
     """
 
     def __init__(
-        self, law: Distribution, forward: Map, *, slope: Map | None = None, breaks: Iterable[float] = ()
+        self,
+        law: Distribution,
+        forward: Map,
+        *,
+        slope: Map | None = None,
+        breaks: Iterable[float] = (),
+        noise: float = 1e-9,
     ) -> None:
-        self.law, self._forward, self._slope = law, forward, slope
+        self.law, self._forward, self._slope, self._noise = law, forward, slope, noise
         low, high = law.support()
         self._edges = [low, *sorted({float(cut) for cut in breaks if low < cut < high}), high]
         tails = _TAILS[_TAILS > 1e-16]
@@ -98,7 +104,7 @@ class Transformed(Distribution):
             return None
         rising = bool(y[-1] > y[0])
         with np.errstate(invalid="ignore"):
-            backward = np.diff(y) * (-1 if rising else 1) > 1e-9 * np.minimum(np.abs(y[1:]), np.abs(y[:-1]))
+            backward = np.diff(y) * (-1 if rising else 1) > self._noise * np.minimum(np.abs(y[1:]), np.abs(y[:-1]))
         if backward.any():
             turn = x[max(int(backward.argmax()), 1)]
             raise InputError(f"the map is not monotone near {turn:g}: give its turning points as `breaks`")
@@ -115,9 +121,12 @@ class Transformed(Distribution):
 
     def _crossing(self, y: Array, low: float, high: float, rising: bool | None) -> Array:
         """The x in a piece that parts the values up to y from those above it."""
-        if rising:
-            return invert_increasing(self._map, np.nextafter(y, np.inf), low, high)
-        return invert_increasing(lambda x: -self._map(x), -y, low, high)
+        sign, wanted = (1, np.nextafter(y, np.inf)) if rising else (-1, -y)
+        at_low, at_high = sign * self._map([low, high])
+        result = np.select([wanted <= at_low, wanted > at_high], [low, high], np.nan)
+        if (within := np.isnan(result)).any():
+            result[within] = invert_increasing(lambda x: sign * self._map(x), np.asarray(wanted)[within], low, high)
+        return result
 
     def _mass(self, low: Any, high: Any) -> Array:
         upper_tail = np.asarray(low) > self.law.median()
@@ -165,12 +174,19 @@ class Transformed(Distribution):
         return float(np.nanmin(values)), float(np.nanmax(values))
 
     def _quantile(self, below: Any, above: Any) -> Any:
+        below, above = np.asarray(below), np.asarray(above)
+        first, last = self._map(self._probes[[0, -1]])
         directions = set(self._rising) - {None}
-        if len(directions) > 1:
-            return super()._quantile(below, above)
-        lower, upper = (above, below) if False in directions else (below, above)
+        rising = False not in directions if len(directions) < 2 else first < last
+        lower, upper = (below, above) if rising else (above, below)
         source = np.where(lower <= 0.5, self.law.ppf(lower), self.law.isf(upper))
-        return np.where(np.isnan(source), np.nan, self._map(source))[()]
+        result = np.where(np.isnan(source), np.nan, self._map(source))
+        if len(directions) > 1:
+            # The map of the law's quantile is still right wherever the turns lie wholly to one side of it.
+            tail = np.minimum(below, above)
+            wrong = np.abs(np.where(below <= 0.5, self.cdf(result), self.sf(result)) - tail) > 1e-11 * tail
+            result[wrong] = super()._quantile(below[wrong], above[wrong])
+        return result[()]
 
     @cached_property
     def _mean(self) -> float:

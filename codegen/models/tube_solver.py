@@ -33,7 +33,10 @@ from .tube_wall import (
 )
 
 LEAST_TERMS, MOST_TERMS = 2, 64
+MOST_WAVES = 1000
 MOST_INTERVALS = 4_000_000
+# Under a steady pressure, the modulus is lowered so that creep strain stays within STIFFEST / n elastic strains.
+STIFFEST = 30_000.0
 # No limit by this many hours means none at all.
 FOR_EVER = 1e300
 
@@ -101,15 +104,17 @@ def advance(
     the radial and hoop creep strain, and w; then z. If `start` is 0, it is set to that of a new tube.
     The other arguments and the results are those of `life`. The limit is 0 if `end` came first.
     """
-    data = zeros(WALL + 4 * terms * terms + 3 * waves)
-    scale = zeros(5 * terms + 1)
     n = terms
     peak = peak_pressure(knots, times, pressures, waves, harmonics)
-    if knots < 1 or n < LEAST_TERMS or n > MOST_TERMS or math.isnan(peak) or not is_possible(r_1, r_2, chi, steel):
+    if not (knots > 0 and 0 <= waves <= MOST_WAVES and LEAST_TERMS <= n <= MOST_TERMS):
+        return Status.BAD_INPUT, 0, math.nan
+    if math.isnan(peak) or not is_possible(r_1, r_2, chi, steel):
         return Status.BAD_INPUT, 0, math.nan
     period = times[knots - 1]
     if times[0] > 0 or (repeat and period <= 0) or not (tolerance > 0 and start >= 0 and end >= start):
         return Status.BAD_INPUT, 0, math.nan
+    data = zeros(WALL + 4 * terms * terms + 3 * waves)
+    scale = zeros(5 * terms + 1)
     if start <= 0:
         state[0 : 5 * n + 1] = 0.0
         state[4 * n : 5 * n] = 1.0
@@ -126,7 +131,7 @@ def advance(
     stress = max(call(formulas.bore_stress, peak, r_1, r_2), 1e-100)
     data[STIFF_STRAIN] = math.inf
     if knots == 1 and waves == 0:
-        data[STIFF_STRAIN] = (300 + 0.1 / math.sqrt(tolerance)) * stress / steel[MODULUS] / steel[CREEP_POWER]
+        data[STIFF_STRAIN] = STIFFEST * stress / steel[MODULUS] / steel[CREEP_POWER]
     scale[0 : 2 * n] = stress / steel[CREEP_POWER]
     scale[2 * n : 4 * n] = steel[ALLOWED_STRAIN]
     scale[4 * n : 5 * n + 1] = 1.0
@@ -212,12 +217,12 @@ def life(
     To judge the error, solve again with half as many terms again and a tenth of the tolerance.
     The limit is 1 for creep strain, 2 for creep rupture, 3 for a crack, and 0 for none ever. The time is in hours.
     """
+    if not (p >= 0 and LEAST_TERMS <= terms <= MOST_TERMS):
+        return Status.BAD_INPUT, 0, math.nan
     state = zeros(5 * terms + 1)
     # The time and the pressure of the one knot, and an empty list of waves.
     course = zeros(2)
     course[1] = p
-    if not p >= 0:
-        return Status.BAD_INPUT, 0, math.nan
     status, limit, time = advance(
         r_1, r_2, chi, steel, 1, course[0:1], course[1:2], False, 0, course[0:0], terms, tolerance, 0.0, math.inf, state
     )
@@ -242,11 +247,11 @@ def stresses(
 
     The other arguments and the results are those of `life`. The limit is 0 if `end` came first.
     """
+    if not (p >= 0 and LEAST_TERMS <= terms <= MOST_TERMS):
+        return Status.BAD_INPUT, 0, math.nan
     state = zeros(5 * terms + 1)
     course = zeros(2)
     course[1] = p
-    if not p >= 0:
-        return Status.BAD_INPUT, 0, math.nan
     status, limit, time = advance(
         r_1, r_2, chi, steel, 1, course[0:1], course[1:2], False, 0, course[0:0], terms, tolerance, 0.0, end, state
     )

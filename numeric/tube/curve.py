@@ -18,12 +18,13 @@ from ..arrays import Array, number
 from ..fitting import Estimate, fit_linear
 from ..roots import root_between
 from .inputs import Tube
-from .solver import TOLERANCE, TubeLife, lives, solve
+from .solver import TubeLife, lives, solve
 
 _DEGREE = 14
 _NODES = -np.cos(np.linspace(0, math.pi, _DEGREE + 1))
-# In ln p: how closely a change of limit is located, and the narrowest panel that is split further.
-_SWITCH_WIDTH, _NARROWEST = 1e-8, 1e-4
+CURVE_TOLERANCE, _COARSE = 1e-6, 1e-4
+# A panel this narrow in ln p is split no further.
+_NARROWEST = 1e-4
 
 
 class _Panel(NamedTuple):
@@ -39,28 +40,36 @@ class _Panel(NamedTuple):
 class LifeCurve:
     """The solved life at any pressure from `low` to `high` (MPa), interpolated apart for each governing limit.
 
-    Beyond that range it is extrapolated, and a pressure below zero counts as zero. `error` is the relative
-    error within the range. `breaks` are the pressures where the limit changes or the curve turns.
+    `error` is its relative error there. Over the wider range `reach` it is solved to 1e-4, and beyond that
+    extrapolated. A pressure below zero counts as zero. `breaks` are the pressures where the limit changes or the curve turns.
     """
 
-    def __init__(self, tube: Tube, chloride: float, low: float, high: float, *, tolerance: float = TOLERANCE) -> None:
-        self.low = number("low", low, above=0)
-        self.high = number("high", high, above=low)
-
-        @cache
-        def solved(log_pressure: float) -> TubeLife:
-            result = solve(tube, math.exp(log_pressure), chloride, tolerance=tolerance)
-            if not 0 < result.life < math.inf:
-                raise NoSolutionError(f"the life at {math.exp(log_pressure):g} MPa is beyond floating-point numbers")
-            return result
-
-        panels = _panels(solved, math.log(low), math.log(high), tolerance)
+    def __init__(
+        self,
+        tube: Tube,
+        chloride: float,
+        low: float,
+        high: float,
+        *,
+        tolerance: float = CURVE_TOLERANCE,
+        reach: tuple[float, float] | None = None,
+    ) -> None:
+        core = number("low", low, above=0), number("high", high, above=low)
+        self.low = number("reach", (reach or core)[0], above=0, most=low)
+        self.high = number("reach", (reach or core)[1], least=high)
+        coarse = max(tolerance, _COARSE)
+        parts = [
+            _panels(_solver(tube, chloride, wanted), math.log(start), math.log(end), wanted) if start < end else []
+            for start, end, wanted in ((self.low, low, coarse), (low, high, tolerance), (high, self.high, coarse))
+        ]
+        panels = [panel for part in parts for panel in part]
         self._edges = np.array([*(panel.low for panel in panels), panels[-1].high])
         self._series = np.array([panel.series for panel in panels])
         self._slopes = chebyshev.chebder(self._series, axis=1) * 2 / np.diff(self._edges)[:, None]
         self._log_unloaded = math.log(solve(tube, 0, chloride).life)
         self._cracks_at_low = panels[0].limit == "stress-corrosion"
-        self.error = max(panel.error for panel in panels)
+        self.error = max(panel.error for panel in parts[1])
+        self.noise = max(panel.error for panel in panels)
         changes = [after for before, after in pairwise(panels) if before.limit != after.limit]
         starts = [0.0, *(math.exp(panel.low) for panel in changes), math.inf]
         #: Each governing limit with the pressures between which it governs.
@@ -106,13 +115,24 @@ class LifeCurve:
             return (np.exp(value) * slope)[()]
 
 
+def _solver(tube: Tube, chloride: float, tolerance: float) -> Callable[[float], TubeLife]:
+    @cache
+    def solved(log_pressure: float) -> TubeLife:
+        result = solve(tube, math.exp(log_pressure), chloride, tolerance=tolerance)
+        if not 0 < result.life < math.inf:
+            raise NoSolutionError(f"the life at {math.exp(log_pressure):g} MPa is beyond floating-point numbers")
+        return result
+
+    return solved
+
+
 def _panels(solved: Callable[[float], TubeLife], low: float, high: float, tolerance: float) -> list[_Panel]:
     places = [low, *((low + high + (high - low) * _NODES[1:-1]) / 2), high]
     results = [solved(place) for place in places]
     wide = high - low > _NARROWEST
     for (before, after), (first, second) in zip(pairwise(places), pairwise(results), strict=True):
         if first.limit != second.limit and wide:
-            before, after = _switch(solved, before, after)
+            before, after = _switch(solved, before, after, tolerance / 20)
             parts = [(low, before), (after, high)]
             return [panel for part in parts if part[1] > part[0] for panel in _panels(solved, *part, tolerance)]
     series = chebyshev.chebfit(_NODES, np.log([result.life for result in results]), _DEGREE)
@@ -124,8 +144,8 @@ def _panels(solved: Callable[[float], TubeLife], low: float, high: float, tolera
     return [_Panel(low, high, series, results[_DEGREE // 2].limit, left_out + noise)]
 
 
-def _switch(solved: Callable[[float], TubeLife], before: float, after: float) -> tuple[float, float]:
-    while after - before > _SWITCH_WIDTH:
+def _switch(solved: Callable[[float], TubeLife], before: float, after: float, width: float) -> tuple[float, float]:
+    while after - before > width:
         middle = (before + after) / 2
         before, after = (middle, after) if solved(middle).limit == solved(before).limit else (before, middle)
     return before, after

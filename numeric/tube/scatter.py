@@ -17,12 +17,11 @@ from ..charts import Chart, Plottable
 from ..distributions import Distribution
 from ..empirical import Empirical
 from ..transformed import Transformed, expectation
-from .curve import LifeCurve, PowerLaw
+from .curve import CURVE_TOLERANCE, LifeCurve, PowerLaw
 from .inputs import Tube
-from .solver import TOLERANCE
 
-# The solved curve covers all but this probability of each tail of the pressure.
-_UNSOLVED = 1e-16
+# The probabilities of each tail of the pressure beyond which the life is solved coarsely, and not at all.
+_TAILS = (1e-6, 1e-16)
 
 
 class LifeIndices(Plottable):
@@ -113,17 +112,21 @@ def scatter_through(curve: LifeCurve | PowerLaw, pressure: Distribution | ArrayL
         distinct, counts = np.unique(law.values, return_counts=True)
         parts = np.array_split(distinct, 1 + distinct.size // 20_000)
         return LifeScatter(law, curve, Empirical(np.repeat(np.concatenate([curve(part) for part in parts]), counts)))
-    return LifeScatter(law, curve, Transformed(law, curve, slope=curve.slope, breaks=_breaks(curve)))
+    noise = curve.noise if isinstance(curve, LifeCurve) else 1e-9
+    return LifeScatter(law, curve, Transformed(law, curve, slope=curve.slope, breaks=_breaks(curve), noise=noise))
 
 
 def life_scatter(
-    tube: Tube, pressure: Distribution | ArrayLike, chloride: float, *, tolerance: float = TOLERANCE
+    tube: Tube, pressure: Distribution | ArrayLike, chloride: float, *, tolerance: float = CURVE_TOLERANCE
 ) -> LifeScatter:
     """The life's distribution through the solved life curve."""
     law = _pressure_law(pressure)
     middle = law.median() if law.median() > 0 else law.mean()
     # A stress near the modulus breaks any tube at once, and its rates overflow.
     breaking = tube.steel.E / 20 / float(kernel(formulas.bore_stress)(1.0, tube.inner_radius, tube.outer_radius))
-    low = min(max(float(law.ppf(_UNSOLVED)), 1e-4 * middle), 0.99 * middle)
-    high = max(min(float(law.isf(_UNSOLVED)), breaking), 1.01 * middle)
-    return scatter_through(LifeCurve(tube, chloride, low, high, tolerance=tolerance), law)
+    lows = np.clip(law.ppf(_TAILS), 1e-4 * middle, 0.99 * middle)
+    highs = np.maximum(np.minimum(law.isf(_TAILS), breaking), 1.01 * middle)
+    if math.isfinite(law.support()[1]):
+        lows[0], highs[0] = lows[1], highs[1]
+    curve = LifeCurve(tube, chloride, lows[0], highs[0], tolerance=tolerance, reach=(lows[1], highs[1]))
+    return scatter_through(curve, law)

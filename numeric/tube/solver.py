@@ -177,13 +177,25 @@ def _rough_life(tube: Tube, pressure: History, chloride: float) -> float:
     return 0.0
 
 
+def _softening_error(result: TubeLife) -> float:
+    """A lowered modulus makes the stresses lag behind the damage, which no refinement shows."""
+    tube, pressure, terms = result.problem.tube, result.problem.pressure, result.terms
+    share = tube.steel.n / tube_solver.STIFFEST
+    crept = kernel(formulas.strain_intensity)(float(result.state[2 * terms]), float(result.state[3 * terms]))
+    stress = kernel(formulas.bore_stress)(pressure.peak, tube.inner_radius, tube.outer_radius)
+    if not pressure.steady or share * crept * tube.steel.E <= stress:
+        return 0.0
+    return float(result.life * share * (1 - result.state[4 * terms]) / 10)
+
+
 def refined(tube: Tube, pressure: History, chloride: float, tolerance: float, pieces: int = PIECES) -> TubeLife:
-    """Solve with more polynomials and shorter steps until two lives agree. Their difference is the error."""
+    """Solve with more polynomials and shorter steps until two lives agree. Their difference gives the error."""
     rough = _rough_life(tube, pressure, chloride)
 
     def attempt(level: int) -> TubeLife:
         course, cycle = pressure.slowed(rough, pieces * (2 if level else 1))
-        return _attempt(Problem(tube, course, chloride, _LADDER[level], max(tolerance / 10 / 3**level, 1e-13)), cycle)
+        steps = max(min(tolerance, 1e-3) / 500 / 2**level, 1e-13)
+        return _attempt(Problem(tube, course, chloride, _LADDER[level], steps), cycle)
 
     result, change, error = attempt(0), math.inf, math.inf
     for level in range(1, len(_LADDER)):
@@ -191,13 +203,15 @@ def refined(tube: Tube, pressure: History, chloride: float, tolerance: float, pi
         if result.life == previous.life == math.inf:
             return result
         before, change = change, abs(result.life - previous.life)
-        # Two lives can agree by chance, so the error is not believed to fall faster than a hundredfold.
-        error = max(change, before / 100 if level > 1 else 0, previous.problem.tolerance * result.life)
-        if error <= max(tolerance * result.life, result.slowed_cycle):
+        # Two lives can agree by chance, so the error is not believed to fall very fast, nor to near that of one step.
+        error = max(
+            3 * change, before / 30 if level > 1 else 30 * change, 200 * previous.problem.tolerance * result.life
+        )
+        if error <= tolerance * result.life or change <= result.slowed_cycle:
             break
-    else:
-        error *= 3
-    return replace(result, error=error + result.slowed_cycle)
+    if result.slowed_cycle:
+        error = change
+    return replace(result, error=error + result.slowed_cycle + _softening_error(result))
 
 
 def checked_pressure(pressure: float | History) -> History:

@@ -95,7 +95,7 @@ def test_the_weibull_mean_life_has_a_closed_form_or_none(variation):
     law = distribution("weibull", 13.8, 13.8 * variation)
     shape, scale = law.parameters
     expected = PAPER_LAW(scale) * special.gamma(1 - PAPER_LAW.mu / shape) if shape > PAPER_LAW.mu else math.inf
-    assert scatter_through(PAPER_LAW, law).mean_life == pytest.approx(expected, rel=1e-10)
+    assert scatter_through(PAPER_LAW, law).mean_life == pytest.approx(expected, rel=1e-9)
 
 
 def test_under_a_power_law_unloaded_tubes_never_fail():

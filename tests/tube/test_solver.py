@@ -30,9 +30,9 @@ def crack_rate(pressure, chloride=10):
         (replace(DESIGN, strain_intensity="full"), 25, 0, "creep-strain"),
         (Tube(1000, 1000.5), 0.03, 5, "stress-corrosion"),
         (Tube(5, 50), 60, 8, "stress-corrosion"),
-        (Tube(5, 50), 95, 0, "creep-rupture"),
+        (Tube(10, 20), 80, 0, "creep-rupture"),
         (Tube(10, 20, FERRITIC), 40, 0, "creep-strain"),
-        (Tube(17, 21, replace(FERRITIC, n=3, B=1e-13)), 20, 0, "creep-rupture"),
+        (Tube(17, 21, replace(FERRITIC, n=3, B=1e-14)), 20, 0, "creep-rupture"),
         (Tube(17, 21, Steel(n=1, B=1e-9)), 13.8, 0, "creep-strain"),
     ],
 )
@@ -57,13 +57,19 @@ def test_few_terms_report_their_true_error():
     assert result.error == pytest.approx(abs(result.life - solve(Tube(5, 50), 60, 8).life), rel=1e-2)
 
 
-@given(st.floats(1.01, 2), st.floats(5, 200), st.floats(0, 20))
+@given(st.floats(1.01, 1.5), st.floats(5, 110), st.floats(0, 20))
 def test_life_falls_with_pressure_and_chloride(ratio, stress, chloride):
     tube, pressure = Tube(10, 10 * ratio), stress * math.log(ratio)
     result = solve(tube, pressure, chloride)
     assert solve(tube, 1.01 * pressure, chloride).life < result.life
     saltier = solve(tube, pressure, chloride + 0.5).life
     assert saltier < result.life if result.limit == "stress-corrosion" else saltier <= result.life + result.error
+
+
+def test_just_short_of_rupture_life_rises_with_pressure(by_integrals):
+    expected = [by_integrals(DESIGN, pressure, 10, points=20)[0] for pressure in (28.1, 28.45)]
+    assert expected[0] < expected[1]
+    assert lives(DESIGN, [28.1, 28.45], 10) == pytest.approx(expected, rel=1e-7)
 
 
 def test_only_the_ratio_of_the_radii_counts():

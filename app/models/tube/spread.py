@@ -24,6 +24,7 @@ from ....numeric.tube import (
     scatter_through,
 )
 from ....numeric.tube.charts import LIMIT_NAMES, design_curve_chart
+from ....numeric.tube.curve import CURVE_TOLERANCE
 from ....numeric.tube.sampling import SampledLife
 from ....numeric.tube.scatter import LifeIndices, LifeScatter
 from ....numeric.tube.solver import TubeLife
@@ -134,7 +135,8 @@ def _steady_scatter(case: Case, tube: Tube, loads: Loads, law: Distribution, pow
         if power_law:
             result = scatter_through(power_law, law)
         else:
-            result = life_scatter(tube, law, loads.chloride, tolerance=case.tolerance)
+            tolerance = case.tolerance if "tolerance" in case.model_fields_set else CURVE_TOLERANCE
+            result = life_scatter(tube, law, loads.chloride, tolerance=tolerance)
     data: dict[str, Any] = {"scatter": _law_data(law)}
     if isinstance(result.curve, LifeCurve):
         data["curve_error"] = result.curve.error

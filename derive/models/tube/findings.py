@@ -184,6 +184,12 @@ READINGS = (
         "Lobatto's rule on N points, which include both surfaces, and use Dormand and Prince's steps for Merson's.",
     ),
     Reading(
+        "a life curve that turns",
+        "6",
+        "The paper takes life to fall with pressure. Just short of creep rupture, damage unloads the bore and the time to "
+        "a crack rises; in very thick walls creep does the same. We add up (6) over the monotone pieces.",
+    ),
+    Reading(
         "the two pairs of limits",
         "41, 43",
         "The text we have writes P_min and P_max for both laws. In (41), and on the right of (43), they are the "

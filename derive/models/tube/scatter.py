@@ -99,13 +99,12 @@ triangular_greatest = Formula(
 WEIBULL_SCALE = {laws.scale: lam ** (-1 / alpha)}
 
 
-def _weibull_density() -> sp.Expr:
-    shared = laws.WEIBULL.functions["pdf"].at({laws.x: p, **WEIBULL_SCALE})
-    return sp.powsimp(sp.expand(shared))
-
-
 weibull_density = Formula(
-    "weibull_density", g, _weibull_density, number="44", meaning="Weibull density of the pressure"
+    "weibull_density",
+    g,
+    alpha * lam * p ** (alpha - 1) * sp.exp(-lam * p**alpha),
+    number="44",
+    meaning="Weibull density of the pressure",
 )
 weibull_mean = Formula("weibull_mean", M, lambda: laws.MOMENTS["weibull"][0].at(WEIBULL_SCALE), number="45")
 
