@@ -13,10 +13,10 @@ from ...codegen.models.blade import tolerance as routines
 from ...codegen.solvers import Status, compiled
 from ...derive.errors import InputError, NoSolutionError
 from ...derive.models.blade import formulas
-from ..arrays import column, number
+from ..arrays import column, failure_flags, number
 from ..distributions import Distribution, SharedLaw, distribution
 from ..fitting import Estimate, fit_linear
-from ..life_fits import PARAMETER_NAMES, ChiSquare, FittedLaw, chi_square
+from ..life_fits import PARAMETER_NAMES, ChiSquare, FittedLaw, chi_square, fit_law
 from .regression import STANDARD_NORMAL, scatter_estimate
 
 COVERAGE, CONFIDENCE = 0.99, 0.95
@@ -76,6 +76,7 @@ class Sampled:
     n: int | None = None
     estimates: Mapping[str, Estimate] = field(default_factory=dict)
     pearson: ChiSquare | None = None
+    runouts: int = 0
 
     def __post_init__(self) -> None:
         if self.n is not None:
@@ -100,6 +101,8 @@ class Sampled:
                 f"The tolerance factor is exact for normal and lognormal samples; for the {self.law_name} law "
                 f"of the {name} the bound is approximate."
             )
+        elif self.runouts:
+            found.append(f"With {self.runouts} run-out(s), the bound of the {name} is approximate.")
         if self.pearson and self.pearson.p_value is None:
             found.append(f"There are too few distinct values of the {name} for Pearson's test of its law.")
         elif self.pearson and self.pearson.p_value is not None and self.pearson.p_value < SIGNIFICANCE:
@@ -134,14 +137,31 @@ def value_at_score(law: Distribution, scores: Any) -> Any:
     return np.where(scores > 0, law.isf(tail), law.ppf(tail))
 
 
-def fit_sample(values: ArrayLike, law: str = "lognormal", *, name: str = "values", confidence: float = 0.95) -> Sampled:
-    """A law with the sample's mean and deviation (those of its logarithm for the lognormal), and Pearson's test."""
+def fit_sample(
+    values: ArrayLike,
+    law: str = "lognormal",
+    failed: ArrayLike | None = None,
+    *,
+    name: str = "values",
+    confidence: float = 0.95,
+) -> Sampled:
+    """A law with the sample's mean and deviation (those of its logarithm for the lognormal), and Pearson's test.
+
+    The Weibull law, and any sample with run-outs, is fitted by maximum likelihood; only failures count towards n.
+    """
     sample = column(name, values, positive=law in ("lognormal", "weibull"))
+    flags = failure_flags(failed, len(sample))
     confidence = number("confidence", confidence, above=0, below=1)
-    if len(sample) < 2:
-        raise InputError(f"{name}: a sample needs at least two values")
+    if flags.sum() < 2:
+        raise NoSolutionError(f"{name}: a sample needs at least two values, run-outs aside")
     if np.ptp(sample) == 0:
         raise NoSolutionError(f"{name}: all values are tied at {sample[0]:g}, so the scatter cannot be estimated")
+    if law == "weibull" or not flags.all():
+        likeliest = fit_law(law, sample, flags, confidence=confidence)
+        runouts = int((~flags).sum())
+        return Sampled(
+            likeliest.distribution, len(sample) - runouts, likeliest.estimates, likeliest.chi_square, runouts
+        )
     scaled = np.log(sample) if law == "lognormal" else sample
     fit = fit_linear(np.ones((len(sample), 1)), scaled, if_singular=f"{name}: the sample is empty")
     centre, spread = fit.estimate([1], confidence), scatter_estimate(fit, confidence)
@@ -150,5 +170,5 @@ def fit_sample(values: ArrayLike, law: str = "lognormal", *, name: str = "values
     moments = (centre.value, spread.value)
     fitted = FittedLaw(law, moments) if law in EXACT_BOUNDS else distribution(law, *moments)
     names = PARAMETER_NAMES["lognormal" if law == "lognormal" else "normal"]
-    test = chi_square(fitted, sample, np.ones(len(sample), dtype=bool), parameters=2)
+    test = chi_square(fitted, sample, flags, parameters=2)
     return Sampled(fitted, len(sample), dict(zip(names, (centre, spread), strict=True)), test)

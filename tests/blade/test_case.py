@@ -4,6 +4,7 @@ import re
 import numpy as np
 import pytest
 from scipy import stats
+
 from symlife.app.registry import find_model
 from symlife.app.result import run
 from symlife.derive import InputError

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
+
 from symlife.derive import InputError
 from symlife.numeric.blade import interference, joint_failure
 from symlife.numeric.distributions import distribution

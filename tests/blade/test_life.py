@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special, stats
+
 from symlife.derive import InputError, NoSolutionError
 from symlife.numeric.blade import Ageing, Sampled, ambient_loads, blade_life, fit_ageing, fit_master_curve
 from symlife.numeric.distributions import distribution

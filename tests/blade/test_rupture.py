@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
+
 from symlife.codegen.models.blade.rupture import fit_rupture, rupture_life
 from symlife.codegen.solvers import Status, compiled
 from symlife.derive import InputError, NoSolutionError

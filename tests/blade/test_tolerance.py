@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
+
 from symlife.codegen.models.blade import tolerance as routines
 from symlife.codegen.solvers import compiled
 from symlife.derive import InputError, NoSolutionError
@@ -99,6 +100,14 @@ def test_a_sample_is_bounded_in_its_logarithm():
     test = sample.pearson
     assert test.p_value == pytest.approx(stats.chisquare(test.observed, test.expected, ddof=2).pvalue)
     assert not sample.warnings("stress")
+
+
+def test_run_outs_in_a_sample_are_censored():
+    lives = np.random.default_rng(3).lognormal(9, 0.5, 60)
+    sample = fit_sample(np.minimum(lives, 1e4), failed=lives < 1e4)
+    sigma, _, median = stats.lognorm.fit(stats.CensoredData.right_censored(np.minimum(lives, 1e4), lives > 1e4), floc=0)
+    assert sample.law.parameters == pytest.approx((math.log(median), sigma), rel=1e-4)
+    assert "approximate" in sample.warnings("life")[0]
 
 
 def test_pearsons_test_rejects_two_regimes():

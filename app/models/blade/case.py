@@ -8,6 +8,7 @@ import numpy as np
 
 from ....derive.errors import InputError
 from ....numeric import blade
+from ....numeric.arrays import Array
 from ....numeric.blade.ambient import Loads
 from ....numeric.blade.tolerance import Quantity, bounds_of
 from ...context import Context
@@ -41,7 +42,7 @@ SAMPLE_COLUMNS = {
     "stress": STRESS,
     "strength": replace(STRESS, role="strength", names=("strength", "прочност*", "предел*", *STRESS.names)),
     "time_at_load": replace(HOURS, life=False),
-    "rupture_time": replace(HOURS, life=False),
+    "rupture_time": HOURS,
     "duty": Column("duty", "", ("duty", "share", "fraction", "доля", "загрузк*")),
 }
 
@@ -123,8 +124,9 @@ def _quantity(key: str, section: QuantitySection, context: Context) -> float | b
         if section.moment_keys:
             raise InputError(f"{key}.{section.moment_keys[0]} comes from {key}.data: give one or the other")
         column = SAMPLE_COLUMNS[key]
-        values = context.table(key, section, column)[column.role]
-        return blade.fit_sample(values, section.distribution or "lognormal", name=f"{key}.data")
+        table = context.table(key, section, column)
+        with _section(key):
+            return blade.fit_sample(table[column.role], section.distribution or "lognormal", table.failed, name="data")
     if section.mean is not None and section.moment_keys == ["mean"] and section.distribution is None:
         return section.mean
     return blade.Sampled(section.law(key, name="lognormal"), section.n)
@@ -151,7 +153,7 @@ def _ambient_stress(section: QuantitySection | None, loads: Loads) -> blade.Samp
     return blade.fit_sample(loads.stress, law or "lognormal", name="ambient.stress")
 
 
-def _upper_temperature(values: np.ndarray, coverage: float, confidence: float) -> float:
+def _upper_temperature(values: Array, coverage: float, confidence: float) -> float:
     quantity = blade.fit_sample(values, "normal") if np.ptp(values) else float(values[0])
     return bounds_of(quantity, coverage, confidence).upper
 

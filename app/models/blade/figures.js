@@ -60,7 +60,7 @@
       readouts: { factor },
       panels: [{
         title: "Forty bounds on one population",
-        x: { label: "laboratory", limits: [0, 41] },
+        x: { label: "laboratory", limits: [0, 42] },
         y: { label: "bound, in true deviations", limits: [-10, 0] },
         series: [
           points("holds", reports.filter((each) => each.bound <= -score), 0),
@@ -72,10 +72,10 @@
         x: { label: "specimens n", log: true, limits: [3, 100] },
         y: { label: "tolerance factor k", limits: [0, 12] },
         series: [
-          { label: "", x: sizes, y: sizes.map((n) => sampleFactor(n, ...level)), style: "line", color: 0 },
+          { label: "k", x: sizes, y: sizes.map((n) => sampleFactor(n, ...level)), style: "line", color: 0 },
+          { label: "z, for an endless sample", x: [3, 100], y: [score, score], style: "dashed", color: 2 },
           { label: "", x: [v.n], y: [factor], style: "marker", color: 0 },
         ],
-        guides: [{ label: "z, for an endless sample", y: score }],
       }],
     };
   });
@@ -88,7 +88,7 @@
     const [, byStrength, byTime] = blade.blade_life(...curve, v.temperature, ...law, v.size, ...level, ...ageing);
     const lowerLife = (stress) => blade.rupture_life(...curve, stress, v.temperature, ...level)[2];
     const upper = blade.lognormal_bound(sampleFactor(v.size, ...level), ...law);
-    const strengths = Lesson.geomspace(80, 400, 40);
+    const strengths = Lesson.geomspace(60, 400, 40);
     const hours = Lesson.geomspace(300, 2e6, 80);
     const atMedian = lowerLife(v.stress);
     return {

@@ -117,6 +117,7 @@ class Case(Section):
             (self.strength, stress, "[strength] needs [stress] or [ambient] to compare with"),
             (self.time_at_load, self.rupture_time, "[time_at_load] needs [rupture_time]; for the life, give [duty]"),
             (self.rupture_time, self.time_at_load, "[rupture_time] needs [time_at_load] to compare with"),
+            (self.ageing and self.ageing.data is None, life or self.service_hours is not None, _NO_USE),
             (self.duty, life, "[duty] bears on the life, which needs [rupture] and [stress] or [ambient]"),
             (self.correlation is not None, self.strength and self.rupture_time, _NO_PAIR),
             (self.service_hours is not None, life or self.ageing or self.elongation, _NO_SERVICE),
@@ -127,5 +128,6 @@ class Case(Section):
 
 
 _NOTHING = "there is nothing to compute: give [stress] and [rupture] for a life, or [stress] and [strength] for a risk"
+_NO_USE = "[ageing] has nothing to act on: give service_hours, or [rupture] and [stress] for a life"
 _NO_PAIR = "correlation joins two margins, so it needs [strength], [time_at_load] and [rupture_time]"
 _NO_SERVICE = "service_hours needs a life to count against: give [rupture], and [stress] or [ambient]"

@@ -103,7 +103,7 @@ def _figures() -> list[Figure]:
             "margins",
             "Margins fall to 1",
             "The margin of time starts far higher and falls far faster, yet the two reach 1 almost together. "
-            "Scatter in the stress pulls the roots apart; ten degrees move both more than most of the statistics do.",
+            "Scatter in the stress pulls the roots apart; ten more degrees cost about a third of the life.",
             [
                 heat,
                 Slider("stress", "median stress", 110, 170, 128, 1, "MPa"),

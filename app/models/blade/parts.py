@@ -115,6 +115,8 @@ def ambient(loads: Loads, section: AmbientSection, chosen: float | None) -> Outc
     assumptions = [f"The relations (1)-(4) take T in {section.temperature_unit} and P in {section.pressure_unit}."]
     if chosen is not None:
         assumptions.append("The blade is always at the upper tolerance bound of its temperature, taken as normal.")
+    elif loads.blade_temperature is not None:
+        assumptions.append("The case's own temperature is used, not those that relation (4) gives.")
     return Outcome(
         [] if chosen is None else [Value("upper blade temperature", chosen, "°C")],
         {"ambient": data},
@@ -243,6 +245,11 @@ def risk(pairs: Mapping[str, blade.Interference], correlation: float) -> Outcome
     return Outcome(
         answer,
         data,
+        warnings=[
+            f"The probability of failure by {name} is 0: the two laws do not overlap, or by less than 1e-300."
+            for name, pair in pairs.items()
+            if pair.failure_probability == 0
+        ],
         assumptions=assumptions,
         worked=lambda: worked.risk(pairs, correlation),
         charts=lambda: [pair.chart(*_PAIRS[name]) for name, pair in pairs.items()],

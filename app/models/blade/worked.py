@@ -3,6 +3,8 @@
 import math
 from collections.abc import Mapping
 
+import numpy as np
+
 from ....codegen.models.blade.rupture import ZERO_CELSIUS
 from ....derive.formula import Formula
 from ....derive.models.blade import formulas
@@ -57,11 +59,16 @@ def share_left(ageing: blade.Ageing, service: float) -> list[Worked]:
 
 def margins(result: blade.BladeLife) -> list[Worked]:
     first, second = result.life_by_strength, result.life_by_time
+    around = result.stress.upper * 10 ** np.array([-1e-4, 1e-4])
+    below, above = result.curve.lower_log_life(around, result.temperature, result.coverage, result.confidence)
     return [
         put_in(
-            formulas.time_margin,
-            result.rupture_at_upper * result.ageing.share(first),
-            result.duty.median * first,
+            formulas.strength_margin_in_service,
+            first,
+            result.rupture_at_upper,
+            result.ageing.share(first),
+            result.duty.median,
+            (below - above) / 2e-4,
             note="Root of (7): at the upper stress, the lower-bound rupture life equals the time at load",
         ),
         put_in(

@@ -73,7 +73,7 @@ def loads() -> Derivation:
                 f.metal_relation,
             ),
             Step(
-                "A hundred days of weather give a hundred stresses, and Pearson's test accepts a normal law for their "
+                "A hundred kinds of weather give a hundred stresses, and Pearson's test accepts a normal law for their "
                 "logarithm. The stress that lies k deviations up in the logarithm has the share Φ(k) below it.",
                 identity("the upper stress covers the share Phi(k)", lognormal, Phi(f.factor)),
                 f.lognormal_bound,
@@ -159,7 +159,7 @@ def master_curve() -> Derivation:
 def tolerance() -> Derivation:
     true_mean, true_sd = Variable("mu_y", "true mean of lg life"), Variable("sigma_y", "true scatter", None, POSITIVE)
     bound = f.lower_log_life.at({f.scatter: f.scatter_ratio * true_sd})
-    highest_mean = sp.solve(bound - (true_mean - f.score * true_sd), f.log_life)[0]
+    highest_mean = sp.solve_linear(bound, true_mean - f.score * true_sd, symbols=[f.log_life])[1]
     square = f.freedom * sp.exp(2 * f.log_ratio)
     chi_square = square ** (f.freedom / 2 - 1) * sp.exp(-square / 2) * square.diff(f.log_ratio)
     of_n = f.bound_error.at({f.leverage: f.sample_leverage.expr, f.freedom: f.size - 1})
@@ -218,7 +218,7 @@ def tolerance() -> Derivation:
                 f.exact_factor,
             ),
             Step(
-                "A lower bound holds more often, so each confidence has just one k.",
+                "A bound set further down holds more often, so each confidence has just one k.",
                 monotonic("confidence rises with the factor", f.bound_holds.expr, f.factor, "increasing"),
             ),
             Step(

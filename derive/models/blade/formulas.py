@@ -39,7 +39,7 @@ median_log_life = Formula(
     "median_log_life",
     log_life,
     parameter / kelvin - constant,
-    meaning="lg of the median rupture life in hours",
+    meaning="median rupture life, as lg of the hours",
     args=(parameter, kelvin, constant),
 )
 
@@ -229,7 +229,7 @@ second_fails = Formula(
 )
 interference = Formula(
     "interference",
-    Variable("p_M", weak.meaning, None, PROBABILITY),
+    weak,
     sp.Integral(stress_density(stress) * strength_below(stress), (stress, 0, sp.oo)),
 )
 normal_interference = Formula(

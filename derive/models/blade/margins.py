@@ -89,7 +89,8 @@ def margins() -> Derivation:
             ),
             Step(
                 "The statistical margin of strength sets the lower bound of strength against the upper bound of "
-                "stress. That strength is the stress at which the aged lower-bound life equals the time at load, d t.",
+                "stress. That strength is the stress at which the aged lower-bound life equals the time at load, d t. "
+                "Where the bound is straight in logarithms it has this form; a run finds it on the bent bound.",
                 identity(
                     "(7) gives the stress that lasts the time at load",
                     life_at(f.strength_margin_in_service.expr * f.stress, f.life_at_upper * f.share),
