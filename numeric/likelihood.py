@@ -18,6 +18,8 @@ Objective = Callable[[Array], float]
 
 # Parameters are of order 1, so a standard error beyond this is a ridge that runs to infinity, not a peak.
 _FLAT = 1e3
+# A climb that has come this far is on such a ridge, and is not worth a second method.
+_FAR = 30
 
 
 class NoPeakError(NoSolutionError):
@@ -185,8 +187,9 @@ def _climb(objective: Batched, start: Array, flat: float) -> Array:
     with np.errstate(all="ignore"):
         found = minimize(cost_and_slope, start, method="BFGS", jac=True, options={"gtol": flat, "maxiter": 300})
         # Rounding leaves a slope in proportion to the sum itself; beyond that, the line search met a cliff or a kink.
-        if not found.success and np.abs(found.jac).max() > 1e-2 + 1e-5 * abs(found.fun):
-            options = {"xatol": 1e-6, "fatol": 1e-9}
+        stuck = not found.success and np.abs(found.jac).max() > 1e-2 + 1e-5 * abs(found.fun)
+        if stuck and np.abs(found.x).max() < _FAR:
+            options = {"xatol": 1e-6, "fatol": 1e-9, "maxfev": 80 * size}
             found = minimize(lambda point: min(-objective(point), 1e30), found.x, method="Nelder-Mead", options=options)
     return found.x
 

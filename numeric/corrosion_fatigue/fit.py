@@ -22,10 +22,11 @@ from .surface import Surface
 
 PARAMETERS = ("endurance_limit", "n0", "v0", "k", "limit_sd")
 METHODS = ("likelihood", "paper")
-# The rise in log-likelihood that one more parameter must bring: half of chi-square's 1 % point.
-GAIN_FOR_K = 3.32
+# The rise in log-likelihood that k must bring, in a large sample. Chi-square would ask for less, but a joint
+# that may lie anywhere gains more by chance than a regular parameter does.
+_GAIN_FOR_K = 6
 # A failure this many deviations below the median limit is more than the scatter of the limit explains.
-REACH = 3
+_REACH = 3
 # With more specimens the peak is a paraboloid, and its curvature gives the intervals.
 _MOST_FOR_PROFILES = 3000
 
@@ -157,11 +158,13 @@ def fit_curve(
     point, height = search.top(surface)
     report(1, 2)
     status, gain, with_k = "fixed" if "k" in held else "off" if lower_branch is False else "not reached", None, None
-    if status == "not reached" and failures.distinct() > len(surface.names) + 1:
-        wider = replace(surface, fits_k=True)
-        wider_point, wider_height = search.top_with_k(wider, surface.constants(point))
+    wider = replace(surface, fits_k=True)
+    spare = failures.distinct() - len(wider.names)
+    if status == "not reached" and spare >= (1 if lower_branch else len(wider.names)):
+        needed = 1e-3 if lower_branch else _GAIN_FOR_K * failures.distinct() / spare
+        wider_point, wider_height = search.top_with_k(wider, surface.constants(point), height + needed)
         gain = max(wider_height - height, 0.0)
-        if gain > (1e-3 if lower_branch else GAIN_FOR_K):
+        if gain > needed:
             try:
                 with_k = CurveFit(wider, search.peak(wider, wider_point), "fitted", gain, confidence)
             except NoSolutionError:
@@ -174,7 +177,7 @@ def fit_curve(
 
 def _reaches_lower_branch(fit: CurveFit) -> bool:
     groups = zip(fit.curves, fit.specimens.failures().by_age(), strict=True)
-    return any(curve.endurance_limit - tests.stress.min() > REACH * curve.limit_sd for curve, tests in groups)
+    return any(curve.endurance_limit - tests.stress.min() > _REACH * curve.limit_sd for curve, tests in groups)
 
 
 def _held(fixed: Mapping[str, float], ages: int, lower_branch: bool | None) -> dict[str, float]:

@@ -18,6 +18,10 @@ _SAMPLE = 1000
 _JOINTS = (0.1, 0.25, 0.4, 0.55, 0.7, 0.8, 0.9, 0.97)
 # A limit this far below the failures' stresses is on its way to zero.
 _NO_LIMIT = 1e-3
+# Below this σN/Q the curve is a straight line against ln N, and its knee is out of sight.
+_STRAIGHT = 0.02
+# The most that crossing the creases of the surface adds to the log-likelihood.
+_RIPPLE = 2
 _NO_LIMIT_REASON = (
     "the data show no sign of an endurance limit: the lower the limit, the better the fit, all the way down to zero. "
     "Add tests at lower stresses, or hold endurance_limit or n0 at a known value"
@@ -38,14 +42,14 @@ def top(surface: Surface) -> tuple[Array, float]:
         starts += _with_limits_held(sample)
     if "k" in surface.held:
         starts += [constants for constants, _ in _upper_parts(sample)]
-    return _highest(surface, sample, starts)
+    return _highest(surface, sample, starts, -np.inf if "k" in surface.held else np.inf)
 
 
-def top_with_k(surface: Surface, upper: Constants) -> tuple[Array, float]:
-    """The highest point with k free. `upper` is the best curve without it."""
+def top_with_k(surface: Surface, upper: Constants, wanted: float) -> tuple[Array, float]:
+    """The highest point with k free; a rough one if it is far below `wanted`. `upper` is the best curve without k."""
     sample = surface.on(surface.specimens.thinned(_SAMPLE))
     pairs = [*_upper_parts(sample), *((upper, joint) for joint in _joints(sample)[1::3])]
-    return _highest(surface, sample, [_joined(constants, joint) for constants, joint in pairs])
+    return _highest(surface, sample, [_joined(constants, joint) for constants, joint in pairs], wanted - _RIPPLE)
 
 
 def peak(surface: Surface, point: Array) -> Optimum:
@@ -54,6 +58,8 @@ def peak(surface: Surface, point: Array) -> Optimum:
         optimum = maximize(surface.height, [point], surface.names)
     except NoPeakError as error:
         _refuse_edge(surface, error.point)
+        if "endurance_limit" in surface.slices and _along_the_curve(surface, error.point).max() < _STRAIGHT:
+            raise NoSolutionError(_NO_LIMIT_REASON) from None
         raise
     _refuse_edge(surface, optimum.point)
     return optimum
@@ -69,33 +75,33 @@ def _refuse_edge(surface: Surface, point: Array) -> None:
         raise NoSolutionError(_NO_LIMIT_REASON)
 
 
-def _highest(surface: Surface, sample: Surface, starts: list[Constants]) -> tuple[Array, float]:
+def _highest(surface: Surface, sample: Surface, starts: list[Constants], refine_above: float) -> tuple[Array, float]:
     with np.errstate(divide="ignore"):
         points = [surface.point(start) for start in starts]
     point, height = highest(sample.height, points)
-    if surface.fits_k or "k" in surface.held:
-        point = _across_ripples(sample, point, height)
-    return highest(surface.height, [point])
-
-
-def _across_ripples(surface: Surface, point: Array, height: float) -> Array:
-    """A failure that crosses the joint leaves a crease in the surface, with a small peak on either side of it."""
-    for _ in range(5):
-        starts = list(_beyond_creases(surface, point))
-        other, other_height = highest(surface.height, [point, *starts])
+    if len(sample.specimens) < len(surface.specimens):
+        return highest(surface.height, [point])
+    # A failure that crosses the joint leaves a crease in the surface, with a small peak on either side of it.
+    for _ in range(5 if height > refine_above else 0):
+        other, other_height = highest(surface.height, [point, *_beyond_creases(surface, point)])
         if other_height < height + 1e-4:
             break
         point, height = other, other_height
-    return point
+    return point, height
+
+
+def _along_the_curve(surface: Surface, point: Array) -> Array:
+    """The failures' distinct values of σN/Q, in order."""
+    constants, failures = surface.constants(point), surface.specimens.failures()
+    q = kernel(formulas.coefficient)(constants["n0"][0], constants["endurance_limit"])
+    return np.unique(failures.stress * failures.cycles / q[failures.group])
 
 
 def _beyond_creases(surface: Surface, point: Array) -> Iterator[Array]:
     """`point` with the joint moved past the nearest failures: by k where that is free, or else by N_0."""
-    constants, failures = surface.constants(point), surface.specimens.failures()
-    q = kernel(formulas.coefficient)(constants["n0"][0], constants["endurance_limit"])
-    knee = kernel(formulas.knee)
+    constants, knee = surface.constants(point), kernel(formulas.knee)
     joint = knee(constants["k"][0] / constants["v0"][0])
-    places = np.unique(failures.stress * failures.cycles / q[failures.group])
+    places = _along_the_curve(surface, point)
     gaps = np.sqrt(places * np.r_[places[1:], 2 * places[-1]])
     here = int(np.searchsorted(places, joint)) - 1
     for gap in (gaps[here + step] for step in (-4, -2, -1, 1, 2, 4) if 0 <= here + step < len(gaps)):

@@ -6,7 +6,6 @@ from typing import Any
 
 from ....numeric.corrosion_fatigue import CurveFit
 from ....numeric.corrosion_fatigue.basquin import BasquinFit
-from ....numeric.corrosion_fatigue.fit import GAIN_FOR_K
 from ...outcome import Listing, Outcome, Value, estimates_data
 from .curve_outcome import percent, which
 
@@ -151,7 +150,7 @@ def _assumptions(fit: CurveFit) -> Iterator[str]:
     if fit.lower_branch == "not reached" and not fit.alternative:
         why = "there are too few failures to try it"
         if fit.gain is not None:
-            why = f"it raises the log-likelihood by {fit.gain:.2f}, where chance alone can give {GAIN_FOR_K}"
+            why = f"it raises the log-likelihood by {fit.gain:.2f}, which chance alone can do"
         yield (
             f"There is no lower branch: {why}. In a corrosive medium, give k from other tests, "
             "or life below the limit counts as unlimited."
