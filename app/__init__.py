@@ -1,7 +1,8 @@
 """What people touch: the command line, case files, tables, reports and lessons."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from ..derive.lazy import on_first_use
 
 if TYPE_CHECKING:
     from .lessons.walkthrough import explain
@@ -10,12 +11,4 @@ if TYPE_CHECKING:
     from .verification.review import verify
 
 __all__ = ["explain", "run", "sweep", "verify"]
-
-_HOMES = {"explain": ".lessons.walkthrough", "run": ".result", "sweep": ".sweeps", "verify": ".verification.review"}
-
-
-def __getattr__(name: str) -> Any:
-    # Loaded on first use, since every command imports this package before it knows what it needs.
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name], __name__), name)
+__getattr__, __dir__ = on_first_use(__name__)

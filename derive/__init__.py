@@ -1,18 +1,36 @@
 """What is true: formulas, claims about them, and the checker that decides the claims."""
 
-from .checker import check, check_all
-from .claims import Claim, dimensions, identity, inequality, monotonic, normalization, rounded, solves, tends_to
-from .errors import InputError, NoSolutionError
-from .formula import Formula
-from .functions import Phi, PhiInverse
-from .paper import Caveat, Derivation, Misprint, Paper, Reading, Step
-from .symbols import NONNEGATIVE, NONNEGATIVE_INTEGER, POSITIVE, POSITIVE_INTEGER, PROBABILITY, REAL, Domain, Variable
-from .text import parse, parse_claim
-from .verdicts import Check, Verdict
+from typing import TYPE_CHECKING
+
+from .lazy import on_first_use
+
+if TYPE_CHECKING:
+    from .checker import check, check_all
+    from .claims import Claim, dimensions, identity, inequality, monotonic, normalization, rounded, solves, tends_to
+    from .errors import InputError, NoSolutionError
+    from .formula import Formula
+    from .functions import Phi, PhiInverse
+    from .paper import Caveat, Derivation, Misprint, Paper, Reading, Step
+    from .problems import ODE, System
+    from .repairs import with_repairs
+    from .symbols import (
+        NONNEGATIVE,
+        NONNEGATIVE_INTEGER,
+        POSITIVE,
+        POSITIVE_INTEGER,
+        PROBABILITY,
+        REAL,
+        Domain,
+        Variable,
+    )
+    from .text import parse, parse_claim
+    from .transform import change_of_variables
+    from .verdicts import Check, Verdict
 
 __all__ = [
     "NONNEGATIVE",
     "NONNEGATIVE_INTEGER",
+    "ODE",
     "POSITIVE",
     "POSITIVE_INTEGER",
     "PROBABILITY",
@@ -31,8 +49,10 @@ __all__ = [
     "PhiInverse",
     "Reading",
     "Step",
+    "System",
     "Variable",
     "Verdict",
+    "change_of_variables",
     "check",
     "check_all",
     "dimensions",
@@ -45,4 +65,6 @@ __all__ = [
     "rounded",
     "solves",
     "tends_to",
+    "with_repairs",
 ]
+__getattr__, __dir__ = on_first_use(__name__)

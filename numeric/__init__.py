@@ -1,1 +1,15 @@
-"""What it computes: solvers, fits and distributions on generated kernels."""
+"""What it computes: solvers, fits and distributions on generated kernels. Each model has a package here."""
+
+from typing import TYPE_CHECKING
+
+from ..derive.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from .distributions import distribution
+    from .empirical import Empirical
+    from .fitting import Estimate
+    from .life_fits import fit_law
+    from .transformed import Transformed
+
+__all__ = ["Empirical", "Estimate", "Transformed", "distribution", "fit_law"]
+__getattr__, __dir__ = on_first_use(__name__)

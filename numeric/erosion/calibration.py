@@ -20,6 +20,7 @@ from ...derive.models.erosion import formulas as f
 from ..arrays import Array, Flags, column, failure_flags, number
 from ..charts import Axis, Chart, Plottable, Series
 from ..fitting import Estimate
+from ..life_fits import kaplan_meier
 from ..likelihood import aic, refuse_lives_without_scatter
 from ..roots import root_between
 from .chain import FAR
@@ -53,15 +54,10 @@ class Calibration(Plottable):
         return ["One state fits best: the lives scatter as widely as any chain can, or more so. Check the plot."]
 
     def charts(self) -> Sequence[Chart]:
-        order = np.lexsort((~self.failed, self.lives))
-        lives, failed = self.lives[order], self.failed[order]
-        # Kaplan and Meier's estimate.
-        observed = 1 - np.cumprod(1 - failed / np.arange(len(lives), 0, -1))
-        period = self.incubation.period
+        period, (times, surviving) = self.incubation.period, kaplan_meier(self.lives, self.failed)
         series = [
             Series("calibrated chain", *bulk(period, period.ended)),
-            Series("observed", lives[failed], observed[failed], "points"),
-            *[Series("run-outs", lives[~failed], observed[~failed], "runouts")] * (not failed.all()),
+            Series("observed", times, 1 - surviving, "points"),
         ]
         time = Axis("life", self.incubation.chain.duty.unit)
         own = Chart("calibration", "The chain against the observed lives", time, Axis("probability"), series)

@@ -19,6 +19,7 @@ def _expected(value: sp.Expr) -> sp.Expr:
 
 
 def damage() -> Derivation:
+    moving = sp.Function("a")
     part = f.share * (f.regime_mean + f.regime_sd * _z)
     offset = Variable("alpha", "mean lead of damage over the threshold, in units of S_a", "1", Domain(-4, 4))
     slope = Variable("beta", "scatter of the summed damage, in units of S_a", "1", Domain(0, 4))
@@ -45,7 +46,11 @@ def damage() -> Derivation:
         ),
         Step(
             "Corrosion or ageing may move the threshold. We let its mean change at a steady rate.",
-            identity("the threshold moves at the rate c", sp.Derivative(f.drifted_threshold.expr, f.time), f.drift),
+            solves(
+                "the threshold starts at a_0 and moves at the rate c",
+                [(sp.Derivative(moving(f.time), f.time), f.drift), (moving(0), f.first_threshold)],
+                {moving(f.time): f.drifted_threshold.expr, moving(0): f.drifted_threshold.at({f.time: 0})},
+            ),
             f.drifted_threshold,
         ),
         Step(
