@@ -4,11 +4,11 @@ import math
 from typing import Annotated, Any
 
 import mpmath
-import sympy as sp
 
 from ...derive.models.two_stage import formulas as f
 from ...derive.models.two_stage import series
 from ...derive.models.two_stage.tables import CITATION
+from ..kernels import lambdify
 from ..solvers import Example, Program, Status
 from ..solvers.subset import In, InOut, call, routine, zeros
 
@@ -209,7 +209,7 @@ def _exact(life: Any) -> dict[str, Any]:
     sums = []
     with mpmath.workdps(50):
         for component in (f.component_density, f.component_distribution):
-            term = sp.lambdify((f.count, f.life, *f.LIFE_CONSTANTS), f.term(component.expr).rewrite(sp.erfc), "mpmath")
+            term = lambdify((f.count, f.life, *f.LIFE_CONSTANTS), f.term(component.expr), backend="mpmath")
             sums.append(mpmath.fsum(term(j, *map(mpmath.mpf, (life, *_LAW))) for j in range(80)))
         density, failure = sums
         return {"density": density, "failure": failure, "survival": 1 - failure, "hazard": density / (1 - failure)}
@@ -218,9 +218,10 @@ def _exact(life: Any) -> dict[str, Any]:
 def program() -> Program:
     curves = (f.miner_line, f.phase, f.wavy_line, f.remaining_life)
     terms = (f.binomial, f.weight, f.stretching, f.component_density, f.component_distribution)
+    logarithms = (series.log_weight, series.component_score, series.log_density)
     return Program(
         "two_stage",
-        (*curves, *terms, f.mean_life, f.life_variance, life_logarithm, life_at, life_quantile),
+        (*curves, *terms, *logarithms, f.mean_life, f.life_variance, life_logarithm, life_at, life_quantile),
         title="Two-stage fatigue: life left after a preload, and the life distribution r(T)",
         source=CITATION,
         examples=(

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from .surface import MERGING, Surface
+from .surface import MERGING, Surface, is_merged
 
-MOST_RATE = 1e4
+MOST_RATE = 2500
 # Walls w·point <= limit. A climb that meets one is on its way to a limiting law or to a spike.
 _BOX = np.log([[1e-7, 1e-7, 1e-30, 1e-7], [MOST_RATE, 8, 1e30, 30]])
 # The ninth wall keeps v and D within the range of doubles; the tenth, for smooth laws alone, keeps the bells merged.
@@ -68,11 +68,11 @@ class _Ground:
             self._last = (move.tobytes(), found if np.isfinite(found).all() else np.r_[-1e6, np.zeros(4)])
         return self._last[1]
 
-    def minimize(self, cost: Callable[[Array], float], slope: Any, *constraints: Any, steps: int) -> Array:
+    def minimize(self, cost: Callable[[Array], float], slope: Any, *constraints: Any, tolerance: float) -> Array:
         from scipy.optimize import minimize
 
         walls = {"type": "ineq", "fun": self.room, "jac": lambda _: -self.walls @ self.axes}
-        options = {"maxiter": steps, "ftol": 1e-9}
+        options = {"maxiter": 30, "ftol": tolerance}
         with warnings.catch_warnings(action="ignore"):
             return minimize(
                 cost, np.zeros(4), jac=slope, method="SLSQP", constraints=[walls, *constraints], options=options
@@ -96,11 +96,13 @@ def climb(surface: Surface, start: Array, *, smooth: bool, rounds: int = 4) -> S
     if ground.base == -math.inf:
         return None
     for _ in range(rounds):
-        move = ground.minimize(lambda move, g=ground: -g.gain(move), lambda move, g=ground: -g.slope(move), steps=25)
+        move = ground.minimize(
+            lambda move, g=ground: -g.gain(move), lambda move, g=ground: -g.slope(move), tolerance=1e-8
+        )
         if not (ground.gain(move) > 0 and ground.room(move).min() > -1e-7):
             break
         ground = _Ground(surface, ground.point(move), smooth)
-        if ground.open_slope()[0] < _LEVEL / 10:
+        if ground.open_slope()[0] < _LEVEL / 3:
             break
     slope, bounded = ground.open_slope()
     return Summit(
@@ -110,9 +112,10 @@ def climb(surface: Surface, start: Array, *, smooth: bool, rounds: int = 4) -> S
 
 def extent(surface: Surface, summit: Summit, quantity: Callable[[Array], float], level: float) -> tuple[float, float]:
     """The least and the greatest `quantity` around a summit, where the log-likelihood is at least `level`."""
-    ground = _Ground(surface, summit.point, summit.smooth or summit.waves == 1)
-    drop = ground.base - level
-    seen = [quantity(summit.point)]
+    seen, drop = [quantity(summit.point)], summit.height - level
+    if drop <= 0:
+        return seen[0], seen[0]
+    ground = _Ground(surface, summit.point, is_merged(summit.point))
     size = math.hypot(*(quantity(ground.point(1e-4 * axis)) - seen[0] for axis in np.eye(4))) / 1e-4
 
     def margin(move: Array) -> float:
@@ -122,6 +125,8 @@ def extent(surface: Surface, summit: Summit, quantity: Callable[[Array], float],
         return ground.gain(move) + drop
 
     high_ground = {"type": "ineq", "fun": margin, "jac": ground.slope}
-    for sign in (1, -1) if drop > 0 and 0 < size < math.inf else ():
-        ground.minimize(lambda move, by=sign / size: by * quantity(ground.point(move)), None, high_ground, steps=40)
+    for sign in (1, -1) if 0 < size < math.inf else ():
+        ground.minimize(
+            lambda move, by=sign / size: by * quantity(ground.point(move)), None, high_ground, tolerance=1e-4
+        )
     return min(seen), max(seen)

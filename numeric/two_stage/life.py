@@ -110,6 +110,9 @@ class TwoStageLife(Distribution, Plottable):
         return life_charts({"r(T)": self, "lognormal, same median and upper quartile": lognormal})
 
 
+NAMES = tuple(field.name for field in fields(TwoStageLife))
+
+
 def _exp(logarithm: Any) -> Any:
     with np.errstate(over="ignore"):
         return np.exp(logarithm)

@@ -6,41 +6,38 @@ its highest summit that is no such spike, or the normal limit of r(T) where no s
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...codegen import kernel
 from ...derive.errors import NoSolutionError
-from ...derive.models.two_stage import series
 from ..arrays import Array, Flags, Progress, column, failure_flags, number
 from ..charts import Chart, Plottable
 from ..fitting import Estimate
 from ..life_fits import PARAMETER_NAMES, ChiSquare, LawFit, chi_square, fit_law, log_likelihood_of
 from ..likelihood import aic, refuse_lives_without_scatter
-from .climbing import MOST_RATE, Summit, climb, extent
-from .life import TwoStageLife
+from .climbing import Summit, climb
+from .life import NAMES, TwoStageLife
 from .life_charts import life_charts
 from .peaks import FEW_WAVES, summits
+from .spans import spanning_estimates
 from .surface import Sample, Surface, constants
 
-NAMES = tuple(field.name for field in fields(TwoStageLife))
-Status = Literal["reported", "lower", "spike", "not converged"]
+Status = Literal["reported", "lower", "spike", "endless", "not converged"]
 
 _MOST_WAVES = 40
 # Larger samples are searched, and then polished, through this many groups of neighbouring lives.
 _SEARCHED_LIVES, _POLISHED_LIVES = 1500, 50_000
-_SPANNED_SUMMITS = 4
 # A gain in log-likelihood below this is no gain.
 _TIED = 1e-4
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """A point at which a climb ended, and what became of it."""
+    """A point at which a climb ended. An "endless" one has its second bell anywhere beyond the run-outs."""
 
     status: Status
     log_likelihood: float
@@ -142,42 +139,67 @@ def fit_life(
     found = summits(sample, centre - math.log(sample.scale), spread, rule.most, progress)
 
     normal = compared["normal"]
-    smooth = max([sample.height_of(normal.distribution), *(each.height for each in found if each.waves == 1)])
-    spikes = [each for each in found if rule.is_spike(each.waves, each.height - smooth)]
-    sound = [each for each in found if each.converged and each not in spikes]
-    best = _polished(sound[0], sample, whole) if sound else None
-    law = _law(best, sample) if best else None
-    if law is None or (height := log_likelihood_of(law, values, flags)) < normal.log_likelihood + _TIED:
-        best, height = None, normal.log_likelihood
+    floor = sample.height_of(normal.distribution)
+    # A climb that ended at the normal limit says nothing that the normal fit does not.
+    found = [each for each in found if abs(each.height - floor) > _TIED]
+    statuses, smooth = _statuses(found, sample, floor, rule)
+    chosen = next((each for each in found if statuses[each] == "lower"), None)
+    best = chosen and _polished(chosen, sample, whole)
+    law = best and _law(best, sample)
+    if not (chosen and law) or (height := log_likelihood_of(law, values, flags)) < normal.log_likelihood + _TIED:
+        best, height, top = None, normal.log_likelihood, floor
         law = TwoStageLife(0, 1, normal.distribution.mean(), normal.distribution.var())
-
-    def candidate(summit: Summit) -> Candidate:
-        status: Status = "spike" if summit in spikes else "lower" if summit.converged else "not converged"
-        status = "reported" if best and summit is sound[0] else status
-        rate, ratio, *_ = constants(summit.point, summit.rising, sample.scale)
-        return Candidate(status, summit.height + sample.to_own_unit, summit.waves, rate, ratio)
+    else:
+        statuses[chosen], top = "reported", chosen.height
 
     drop = NormalDist().inv_cdf((1 + confidence) / 2) ** 2 / 2
-    spans = [
-        _limit_span(compared[name]) for name in ("normal", "lognormal") if compared[name].log_likelihood > height - drop
-    ]
-    level = sound[0].height - drop if sound else math.inf
-    spans += [_span(each, sample, level) for each in sound[:_SPANNED_SUMMITS] if best and each.height > level]
-    estimates = {name: _spanning(getattr(law, name), [span[name] for span in spans]) for name in NAMES}
+    if top - smooth < chance_gain(rule.most):
+        # Waves that may be chance must not rule out the smooth laws.
+        drop += max(top - smooth, 0)
+    limits = [compared[name] for name in ("normal", "lognormal") if compared[name].log_likelihood > height - drop]
+    rivals = [each for each in found if each.height > top - drop and statuses[each] != "spike"]
+    estimates = spanning_estimates(law, limits, rivals, sample, top - drop)
     fit = LifeFit(
         values,
         flags,
-        "normal limit" if best is None else "bound" if best.bounded else "peak",
+        "normal limit" if best is None else "bound" if best.bounded or _is_endless(best, sample) else "peak",
         law,
-        estimates,
-        _spanning(law.mean(), [span["mean"] for span in spans]),
+        {name: estimates[name] for name in NAMES},
+        estimates["mean"],
         best.waves if best else 1,
         height,
         chi_square(law, values, flags, parameters=len(NAMES)),
         compared,
-        tuple(candidate(each) for each in found if each.height > min(level, smooth)),
+        tuple(_candidate(each, statuses[each], sample) for each in found if each.height > min(top - drop, smooth)),
     )
-    return replace(fit, warnings=tuple(_warnings(fit, best and sound[0].height - smooth, rule)))
+    return replace(fit, warnings=tuple(_warnings(fit, top - smooth, rule)))
+
+
+def _is_endless(summit: Summit, sample: Sample) -> bool:
+    return Surface(sample, summit.rising).is_endless(summit.point)
+
+
+def _statuses(
+    found: Sequence[Summit], sample: Sample, normal: float, rule: _WaveRule
+) -> tuple[dict[Summit, Status], float]:
+    """Each summit's status, where all that could be reported are "lower"; and the height of the best smooth law."""
+    endless = [each for each in found if each.waves == 1 and _is_endless(each, sample)]
+    smooth = max([normal, *(each.height for each in found if each.waves == 1 and each not in endless)])
+
+    def status(summit: Summit) -> Status:
+        if rule.is_spike(summit.waves, summit.height - smooth):
+            return "spike"
+        # It puts the run-outs on a bell that no failure locates, so the data must call for it clearly.
+        if summit in endless and summit.height < smooth + chance_gain(0):
+            return "endless"
+        return "lower" if summit.converged else "not converged"
+
+    return {each: status(each) for each in found}, smooth
+
+
+def _candidate(summit: Summit, status: Status, sample: Sample) -> Candidate:
+    rate, ratio, *_ = constants(summit.point, summit.rising, sample.scale)
+    return Candidate(status, summit.height + sample.to_own_unit, summit.waves, rate, ratio)
 
 
 def _law(summit: Summit, sample: Sample) -> TwoStageLife:
@@ -191,48 +213,7 @@ def _polished(summit: Summit, searched: Sample, whole: Sample) -> Summit:
     return climb(surface, summit.point, smooth=summit.smooth, rounds=1) or summit
 
 
-Span = Mapping[str, tuple[float, float]]
-
-
-def _span(summit: Summit, sample: Sample, level: float) -> Span:
-    """The range of each constant, and of the mean life, where the log-likelihood around a summit reaches `level`."""
-
-    def logarithms(point: Array) -> Array:
-        own = constants(point, summit.rising, sample.scale)
-        with np.errstate(divide="ignore"):
-            return np.r_[np.log(own), kernel(series.log_moment_term)(0, 1, *own)]
-
-    surface = Surface(sample, summit.rising)
-    with np.errstate(over="ignore"):
-        span = {
-            name: tuple(np.exp(extent(surface, summit, lambda point, at=place: logarithms(point)[at], level)).tolist())
-            for place, name in enumerate((*NAMES, "mean"))
-        }
-    if span["rate"][1] < 0.99 * MOST_RATE:
-        return span
-    return {**span, **_endless_rate(span["rate"][0], span["ratio"])}
-
-
-def _endless_rate(least: float, ratios: tuple[float, float]) -> Span:
-    """As the rate grows without bound, the ratio tends to 1 from either side, and v and D to anything."""
-    ends = ((least, math.inf), (min(ratios[0], 1), max(ratios[1], 1)), (0, math.inf), (0, math.inf))
-    return dict(zip(NAMES, ends, strict=True))
-
-
-def _limit_span(fit: LawFit) -> Span:
-    mean = {"mean": (fit.mean.low, fit.mean.high)}
-    if fit.distribution.name == "lognormal":
-        return {**_endless_rate(math.inf, (1, 1)), **mean}
-    # Any rate gives the normal law with the ratio 1, and any ratio with the rate 0.
-    return {**dict.fromkeys(NAMES, (0, math.inf)), **mean}
-
-
-def _spanning(value: float, ranges: Sequence[tuple[float, float]]) -> Estimate:
-    ends = [value, *(end for pair in ranges for end in pair)]
-    return Estimate(value, float(min(ends)), float(max(ends)))
-
-
-def _warnings(fit: LifeFit, gain: float | None, rule: _WaveRule) -> list[str]:
+def _warnings(fit: LifeFit, gain: float, rule: _WaveRule) -> list[str]:
     warnings = []
     if fit.optimum == "normal limit":
         warnings.append("No r(T) fits better than its normal limit, which is reported.")
@@ -246,11 +227,13 @@ def _warnings(fit: LifeFit, gain: float | None, rule: _WaveRule) -> list[str]:
             "A limit of r(T), such as the normal or lognormal law, fits about as well: the data fix the curve, "
             "but not its constants."
         )
+    if fit.mean.high == math.inf:
+        warnings.append("The data put no upper bound on the mean life: a bell could stand anywhere beyond them.")
     if fit.distribution.ratio > 1:
         warnings.append(
             "The fitted ratio is above 1: each complex shortens life, where the paper has it lengthen life."
         )
-    if gain is not None and fit.waves > 1 and gain < chance_gain(rule.most):
+    if fit.waves > 1 and gain < chance_gain(rule.most):
         warnings.append(
             f"The {fit.waves} waves may be chance: they gain {gain:.2f} in log-likelihood on the best smooth r(T), and "
             f"this search gains about {chance_gain(rule.most):.1f} in one smooth sample of twenty. "

@@ -18,21 +18,26 @@ Start = tuple[bool, Array]
 
 # Up to this many waves are a plain shape, such as the paper draws.
 FEW_WAVES = 6
-_SEARCH_LIVES = 300
+_OUTLINE_LIVES, _SEARCH_LIVES = 40, 300
 _PERIODS = 8
 
 
 def summits(sample: Sample, centre: float, spread: float, most_waves: int, progress: Progress | None) -> list[Summit]:
     """The distinct ends of all climbs, highest first. `centre` and `spread` are those of the log-lives."""
     few = sample.condensed(_SEARCH_LIVES)
-    smooth = [(family, True) for family in _smooth_starts(centre, spread)]
-    free = [(family, False) for family in (*_stray_starts(few), *_wavy_starts(sample, spread, most_waves))]
-    found: list[Summit] = []
-    for done, (family, merged) in enumerate([*smooth, *free], 1):
-        rising, start = max(family, key=lambda each: Surface(few, each[0]).height(each[1]))
-        _add(found, Surface(few, rising), start, merged)
+    # Smooth laws need the most terms, and the fewest lives to find them.
+    outline, sketches, found = sample.condensed(_OUTLINE_LIVES), [], []
+    climbs = [(family, outline, sketches, True) for family in _smooth_starts(centre, spread)]
+    climbs += [
+        (family, few, found, False) for family in (*_stray_starts(few), *_wavy_starts(sample, spread, most_waves))
+    ]
+    for done, (family, lives, ends, smooth) in enumerate(climbs, 1):
+        rising, start = max(family, key=lambda each, lives=lives: Surface(lives, each[0]).height(each[1]))
+        _add(ends, Surface(lives, rising), start, smooth)
         if progress:
-            progress(done, len(smooth) + len(free))
+            progress(done, len(climbs))
+    for summit in _highest_first(sketches)[:5]:
+        _add(found, Surface(few, summit.rising), summit.point, True)
     # A smooth climb that stopped where the components part may lead on to a few broad waves.
     for summit in [each for each in found if each.smooth and each.bounded and math.exp(each.point[0]) < 30]:
         _add(found, Surface(few, summit.rising), summit.point, False)
@@ -82,7 +87,7 @@ def _point(rate: float, spacing: float, centre: float, width: float) -> Array:
 
 def _smooth_starts(centre: float, spread: float) -> Iterator[list[Start]]:
     """For each rate, the scatter is shared in several ways between the count and the components' own."""
-    for rising, rate, shares in product((True, False), (0.05, 0.3, 1.5, 8, 300), ((0.1, 0.4), (0.7, 0.9, 0.99))):
+    for rising, rate, shares in product((True, False), (0.05, 0.3, 1.5, 8, 100), ((0.1, 0.4), (0.7, 0.9, 0.99))):
         family = [
             (spread * math.sqrt(share / rate), centre + shift * spread, spread * math.sqrt(1 - share))
             for share, shift in product(shares, (-0.25, 0, 0.25))

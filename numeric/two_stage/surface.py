@@ -77,18 +77,22 @@ def constants(point: Array, rising: bool, scale: float) -> tuple[float, float, f
         return float(rate), ratio, float(centre * scale / stretch), float((width * centre * scale) ** 2 / stretch)
 
 
+def is_merged(point: Array) -> bool:
+    return bool(point[3] - point[1] > math.log(MERGING) - 1e-6)
+
+
 class _Components:
-    """The components that carry all but e^-40 of the weight at a point."""
+    """The components that carry all but e^-32 of the weight at a point."""
 
     def __init__(self, point: Array, rising: bool) -> None:
         self.rate, spacing, centre, width = np.exp(point)
         self.step = spacing if rising else -spacing
         self.ratio, self.variance = math.exp(-self.step), (width * centre) ** 2
-        reach = 9 * math.sqrt(self.rate)
+        reach = 8 * math.sqrt(self.rate)
         stride = 1
         if self.rate > reach:
             # Where many neighbours overlap, every few of them sum to the same, as in the trapezoid rule.
-            stride = max(int(min(reach / 18, width * math.exp(-spacing * reach / 2) / spacing / 2)), 1)
+            stride = max(int(min(math.sqrt(self.rate), width * math.exp(-spacing * reach / 2) / spacing) / 1.3), 1)
         counts = np.arange(max(math.floor(self.rate - reach), 0), self.rate + reach + 12, stride, dtype=float)
         self.offsets = counts - self.rate
         self.log_weights = kernel(series.log_weight)(counts, self.rate) + math.log(stride)
@@ -159,9 +163,17 @@ class Surface:
     def height_and_slopes(self, point: Array) -> Array:
         return self.sample.counts @ self.rows(point, True)
 
+    def is_endless(self, point: Array) -> bool:
+        """Whether all bells but the first hold only run-outs, so that moving them further out changes nothing."""
+        parts_on_them = math.exp(point[0]) * self.sample.counts.sum()
+        if not (self.rising and self.sample.runouts.size and parts_on_them > 0.01):
+            return False
+        shift = math.exp(point[0] + point[1])
+        return abs(self.height(point + np.array([0, math.log(2), shift, -shift / 2])) - self.height(point)) < 1e-3
+
     def waves(self, point: Array) -> int:
         """How many components hold the failures, where neighbours stand apart; 1 where they merge into one hump."""
-        if point[3] - point[1] > math.log(MERGING) - 1e-6:
+        if is_merged(point):
             return 1
         with np.errstate(all="ignore"):
             components = _Components(point, self.rising)

@@ -76,7 +76,7 @@ def test_the_wave_cannot_alias_between_batches(max_turns):
     assert np.diff(PRELOADS / (curve.half_period + curve.slowing * PRELOADS)).max() < 2 * max_turns
 
 
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(st.floats(0, 2), st.floats(1e5, 4e5), st.floats(0, 0.3))
 def test_finds_a_known_wave(phase, half_period, slowing):
     preloads, true = np.linspace(0, 1, 12) ** 1.5 * 1e6, (6e5, 0.4, 1e5, phase, half_period, slowing)

@@ -91,7 +91,10 @@ Lesson.figure("bells", (v) => {
 
 Lesson.figure("tail", (v) => {
   const all = counts(50);
-  const logs = all.map((j) => two_stage.log_term(0, j, [v.life, v.rate, v.ratio, v.unit_mean, v.variance, 0]));
+  const logs = all.map((j) => {
+    const z = two_stage.component_score(v.life, j, v.ratio, v.unit_mean, v.variance);
+    return two_stage.log_weight(j, v.rate) + two_stage.log_density(z, j, v.ratio, v.variance);
+  });
   const whole = two_stage.life_logarithm(0, v.life, v.rate, v.ratio, v.unit_mean, v.variance);
   return {
     readouts: { survival: lifeAt(v.life, v).survival },

@@ -58,9 +58,7 @@ def lesson() -> Lesson:
         },
         (_wave_figure(), _poisson_figure(), _hazard_figure(), _tail_figure()),
         _exercises(),
-        {
-            "number of bonds": "Work out the mean number of breaks, m Θ, and compare it with the mean of the limit, h z_0."
-        },
+        {"number of bonds": "Work out the mean number of breaks, m Θ, and compare it with the limit's h z_0."},
     )
 
 

@@ -10,8 +10,8 @@ from pydantic import Field
 from ....derive.errors import InputError
 from ....derive.models.two_stage import formulas as f
 from ....numeric.life_fits import LawFit
-from ....numeric.two_stage.life import TwoStageLife
-from ....numeric.two_stage.life_fit import NAMES, LifeFit, fit_life
+from ....numeric.two_stage.life import NAMES, TwoStageLife
+from ....numeric.two_stage.life_fit import LifeFit, fit_life
 from ...context import Context
 from ...document.figures import figure
 from ...outcome import Listing, Outcome, Value, Worked, estimates_data

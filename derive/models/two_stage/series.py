@@ -27,9 +27,9 @@ def _pure(name: str, meaning: str) -> Variable:
 
 def stirling_log_weight() -> sp.Expr:
     """ln q with Stirling's series for ln j!, so that its three large terms cancel on paper and not in doubles."""
-    j, excess = f.count, f.count - f.rate
+    j, excess = f.count, (f.count - f.rate) / f.rate
     series = sum(sp.bernoulli(2 * k) / (2 * k * (2 * k - 1) * j ** (2 * k - 1)) for k in range(1, 6))
-    return excess - j * sp.log(1 + excess / f.rate) - sp.log(2 * sp.pi * j) / 2 - series
+    return f.rate * (excess - j / f.rate * sp.log(1 + excess)) - sp.log(2 * sp.pi * j) / 2 - series
 
 
 def _log_weight() -> sp.Expr:
