@@ -4,9 +4,10 @@ import sympy as sp
 
 from ... import laws
 from ...claims import identity, inequality, monotonic, solves, tends_to
+from ...formula import Formula
 from ...functions import Phi
 from ...paper import Derivation, Step
-from . import equations as e
+from ...symbols import POSITIVE, Variable
 from . import formulas as f
 from .formulas import N_0, V_0, N, Q, Q_cor, R, S, V_cor, k, s, sigma, sigma_r, sigma_t, u, w
 
@@ -23,9 +24,9 @@ def curve() -> Derivation:
         "How many cycles does a part survive at a given stress, and what does one broken specimen tell us?",
         (
             Step(
-                "One function shapes every curve in this model. It has a shorter form, which shows that it falls "
-                "like −ln u near zero and like e^(−u) far out.",
-                identity("short form of L", sp.exp(-f.knee.expr), 1 - sp.exp(-u)),
+                "One function shapes every curve in this model. Its short form, −ln(1 − e^(−u)), shows that it "
+                "falls like −ln u near zero and like e^(−u) far out.",
+                identity("short form of L", f.knee.expr, -sp.log(1 - sp.exp(-u))),
                 f.knee,
             ),
             Step(
@@ -49,9 +50,8 @@ def curve() -> Derivation:
                 tends_to("life is infinite at the limit", f.knee.expr, u, 0, sp.oo),
             ),
             Step(
-                "L is its own inverse, because the short form can be written e^(−L) + e^(−u) = 1, which treats L and "
-                "u alike.",
-                identity("L is its own inverse", _knee(f.knee.expr), u),
+                "The short form says e^(−L) + e^(−u) = 1. That treats L and u alike, so L is its own inverse.",
+                identity("L is its own inverse", sp.exp(-f.knee.expr, evaluate=False) + sp.exp(-u), 1),
             ),
             Step(
                 "So the curve can be solved for the limit. A specimen that broke after N cycles at the stress σ had "
@@ -67,7 +67,7 @@ def scatter() -> Derivation:
     normal = {laws.x: s, laws.location: sigma_r, laws.width: S}
     limit, log_slope = f.specimen_limit.expr, f.log_jacobian.expr
     failed = 1 - f.survival.at({s: limit})
-    density = laws.NORMAL.functions["pdf"].at({**normal, laws.x: limit}) * sp.exp(log_slope)
+    density = Formula("life_density", sp.Function("f")(N), laws.NORMAL.functions["pdf"].at(normal) * sp.exp(f.J))
     return Derivation(
         "scatter",
         "Scatter, and the fit to test data",
@@ -94,7 +94,8 @@ def scatter() -> Derivation:
             Step(
                 "The normal density of s times this slope is then the derivative of the failure probability: the "
                 "density of life.",
-                identity("density of life", sp.Derivative(failed, N), density),
+                identity("density of life", sp.Derivative(failed, N), density.at({s: limit, f.J: log_slope})),
+                density,
             ),
             Step(
                 "The shortest lives belong to the weakest limits, so the failure probability starts from zero.",
@@ -119,6 +120,7 @@ def tangency() -> Derivation:
     upper, lower, reach = f.upper_life.expr, f.lower_life.expr, f.lower_reach.expr
     joint = {sigma: sigma_r + k}
     scale = f.lower_scale.at({sigma_t: sigma_r + k})
+    weight, bound = (w - 1) * sp.exp(w) + 1, 1 / (sp.exp(w) - 1)
 
     def reach_of(life: sp.Expr) -> sp.Expr:
         return -life / sp.diff(sigma * life, sigma)
@@ -158,11 +160,23 @@ def tangency() -> Derivation:
                 f.lower_reach,
             ),
             Step(
-                "To count its roots, bound L from above: ln(1 + x) is less than x.",
-                inequality("upper bound of L", f.knee.at({u: w}), "<", 1 / (sp.exp(w) - 1)),
+                "To count its roots, take the slope of G.",
+                identity("slope of G", w**2 * sp.Derivative(reach, w), weight * _knee(w) - w),
             ),
             Step(
-                "With that bound and e^w > 1 + w, the slope of G is negative. So there is at most one root.",
+                "The factor in front of L is positive, so an upper bound of L gives one of the slope.",
+                inequality("the factor of L is positive", weight, ">", 0),
+            ),
+            Step(
+                "Since ln(1 + x) is less than x, here is such a bound.",
+                inequality("upper bound of L", _knee(w), "<", bound),
+            ),
+            Step(
+                "With the bound in place of L, what is left has the sign of 1 + w − e^w, which is negative.",
+                inequality("the bound of the slope is negative", sp.factor(weight * bound - w), "<", 0),
+            ),
+            Step(
+                "So G falls throughout, and there is at most one root.",
                 monotonic("G falls, so the root is unique", reach, w, "decreasing"),
             ),
             Step("G starts from infinity,", tends_to("G starts from infinity", reach, w, 0, sp.oo)),
@@ -192,10 +206,6 @@ def residual_life() -> Derivation:
     new, middle, old = (f.kinetic_life(limit) for limit in (f.sigma_0, f.sigma_1, f.sigma_2))
     ordered = [f.sigma_e > f.sigma_0, f.sigma_0 > f.sigma_1, f.sigma_1 > f.sigma_2]
     early, overall = f.early_rate.expr, f.overall_rate.expr
-    loss = sp.diff(f.kinetic_life(sigma_r), sigma_r)
-    steepening = (sp.diff(loss, f.sigma_e, sigma_r) * loss - sp.diff(loss, f.sigma_e) * sp.diff(loss, sigma_r)).subs(
-        f.sigma_e, sigma_r + V_0 * u
-    )
     return Derivation(
         "residual-life",
         "Residual life from kinetic curves",
@@ -209,25 +219,11 @@ def residual_life() -> Derivation:
             ),
             Step(
                 "The first and the third curve give another. Steady service makes the two equal, which is one "
-                "equation for σ_e.",
+                "equation for σ_e: the three lives, drawn against age, must lie on a straight line.",
                 identity("cycles spent by the third curve", new - overall * f.t_2, old, assume=ordered),
                 f.overall_rate,
             ),
-            Step(
-                "Put otherwise: σ_e is the stress at which the three lives, drawn against age, lie on a straight line.",
-                identity(
-                    "(5) puts three lives on a line",
-                    (early - overall) * f.t_1 * f.t_2,
-                    (new - middle) * (f.t_2 - f.t_1) - (middle - old) * f.t_1,
-                    assume=ordered,
-                ),
-            ),
-            Step(
-                "There is at most one such stress. Raising the stress narrows the gap between two high curves faster "
-                "than that between two low ones, because the mixed derivative of ln(∂N/∂σ_r) in σ_e and σ_r is "
-                "negative. So ΔN_1/ΔN_2 only falls.",
-                inequality("the root of (5) is unique", steepening, "<", 0),
-            ),
+            *_one_equivalent_stress(),
             Step(
                 "Follow the line down to zero: the cycles left on the oldest curve, divided by the cycles a year, "
                 "are the years left.",
@@ -243,59 +239,37 @@ def residual_life() -> Derivation:
     )
 
 
-def lower_branch_fit() -> Derivation:
-    reach = f.lower_reach.expr
-    limit = e.uncut(e.lower_specimen_limit.expr)
-    overshoot = e.uncut(e.lower_specimen().equations[0][0])
-    # The lower branch of the curve whose joint has this w and this A.
-    through = {V_cor: f.lower_scale.at({sigma_t: limit + k}), Q_cor: f.lower_coefficient.expr}
-    life = f.lower_life.at(through).subs(sigma, e.rho * e.A)
-    return Derivation(
-        "computing",
-        "Computing with the lower branch",
-        "How is the lower branch evaluated without overflow, and how does a failure on it enter the fit?",
-        (
-            Step(
-                "Weak corrosion makes w large and Q_cor astronomical, so we keep its logarithm.",
-                identity("logarithm of Q_cor", sp.exp(e.uncut(e.log_lower_coefficient.expr)), f.lower_coefficient.expr),
+def _one_equivalent_stress() -> tuple[Step, ...]:
+    r = Variable("r", "endurance limit in units of V_0", "1", POSITIVE)
+    h = Variable("h", "1/(e^u − 1), the fall of L", "1", POSITIVE)
+    d = Variable("d", "L − e^(−u)", "1", POSITIVE)
+    mixed = Formula(
+        "mixed_derivative",
+        Variable("M", "mixed derivative of ln(∂N/∂σ_r), times a square", "1"),
+        -d * h * (1 + h) * (2 + r * (1 + 2 * h)) - r * h**3 * (1 + r * (1 + h)),
+    )
+    # The factor N_0/σ_e has no mixed logarithmic derivative.
+    gap = sp.diff(f.kinetic_life(sigma_r), sigma_r) * f.sigma_e / N_0
+    gap = sp.expand_mul(gap).subs(f.sigma_e, sigma_r + V_0 * u).subs(sigma_r, r * V_0)
+
+    def by_limit(expr: sp.Expr) -> sp.Expr:
+        return sp.diff(expr, r) - sp.diff(expr, u)
+
+    return (
+        Step(
+            "Is there only one such stress? ΔN_1/ΔN_2 falls with σ_e if a higher stress narrows the gap between two "
+            "high curves faster than that between two low ones, that is, if ln(∂N/∂σ_r) has a negative mixed "
+            "derivative in σ_e and σ_r. With r = σ_r/V_0, h = 1/(e^u − 1) and d = L − e^(−u), it has the sign of M.",
+            identity(
+                "mixed derivative",
+                gap * by_limit(sp.diff(gap, u)) - sp.diff(gap, u) * by_limit(gap),
+                mixed.at({h: 1 / (sp.exp(u) - 1), d: f.knee.expr - sp.exp(-u)}),
             ),
-            Step(
-                "The life is then computed as a logarithm too.",
-                identity(
-                    "logarithm of (3)",
-                    sp.exp(e.uncut(e.log_lower_life.at({f.log_Q_cor: sp.log(Q_cor)}))),
-                    f.lower_life.expr,
-                ),
-            ),
-            Step(
-                "L lies between e^(−u) and 1/(e^u − 1). Beyond u = 40 these agree to 17 digits, so there ln L is −u.",
-                inequality("lower bound of L", f.knee.expr, ">", sp.exp(-u)),
-            ),
-            Step(
-                "The reach c is A/σ_t, where the stress A is the same for every specimen.",
-                identity("A is the reach in MPa", e.uncut(e.tangent_run.expr), sigma_t * f.upper_reach.expr),
-            ),
-            Step(
-                "So G(w) = c can be read backwards: each w belongs to one endurance limit s.",
-                identity("the limit that has a given w", e.A / (limit + k), reach),
-            ),
-            Step(
-                "A failure at the stress ρA on the lower branch fixes w, and with it s: its σN must exceed that of "
-                "the joint by the right factor.",
-                identity(
-                    "a failure on the lower branch",
-                    sp.exp(e.uncut(e.overshoot.at({sigma: e.rho * e.A, N: life}))),
-                    sp.exp(overshoot),
-                ),
-            ),
-            Step(
-                "The slope ds/dN that the likelihood needs is the quotient of the two derivatives in w.",
-                identity(
-                    "Jacobian on the lower branch",
-                    sp.exp(e.uncut(e.lower_log_jacobian.expr)) * N * sp.Derivative(overshoot, w),
-                    sp.Derivative(limit, w),
-                    assume=[e.rho * reach < 1],
-                ),
-            ),
+            mixed,
+        ),
+        Step("Here d is positive, like h and r.", inequality("lower bound of L", f.knee.expr, ">", sp.exp(-u))),
+        Step(
+            "So both terms of M are negative, and there is at most one equivalent stress.",
+            inequality("the root of (5) is unique", mixed.expr, "<", 0),
         ),
     )

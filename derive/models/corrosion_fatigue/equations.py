@@ -27,12 +27,13 @@ def _log_knee(argument: sp.Expr) -> sp.Expr:
     return sp.log(f.knee.at({f.u: near})) - (argument - near)
 
 
-def _run(argument: sp.Expr) -> sp.Expr:
+def run(argument: sp.Expr) -> sp.Expr:
+    """g = -L/L': how far the tangent of L runs before it meets zero."""
     return (f.w * f.lower_reach.expr).subs(f.w, sp.Min(argument, FAR))
 
 
-def _run_slope(argument: sp.Expr) -> sp.Expr:
-    return _run(argument) + f.knee.at({f.u: sp.Min(argument, FAR)}) - 1
+def run_slope(argument: sp.Expr) -> sp.Expr:
+    return run(argument) + f.knee.at({f.u: sp.Min(argument, FAR)}) - 1
 
 
 def uncut(expr: sp.Expr) -> sp.Expr:
@@ -40,7 +41,7 @@ def uncut(expr: sp.Expr) -> sp.Expr:
     return expr.replace(sp.Min, lambda *args: next(arg for arg in args if arg != FAR))
 
 
-tangent_run = Formula("tangent_run", A, lambda: f.V_0 * _run(f.k / f.V_0), args=(f.V_0, f.k))
+tangent_run = Formula("tangent_run", A, lambda: f.V_0 * run(f.k / f.V_0), args=(f.V_0, f.k))
 log_lower_coefficient = Formula(
     "log_lower_coefficient",
     f.log_Q_cor,
@@ -59,12 +60,12 @@ log_lower_life = Formula(
 overshoot = Formula(
     "overshoot", T, lambda: sp.log(f.N * f.sigma / f.Q) - _log_knee(f.k / f.V_0), args=(f.sigma, f.N, f.Q, f.V_0, f.k)
 )
-lower_specimen_limit = Formula("lower_specimen_limit", f.s, lambda: A * f.w / _run(f.w) - f.k, args=(f.w, A, f.k))
+lower_specimen_limit = Formula("lower_specimen_limit", f.s, lambda: A * f.w / run(f.w) - f.k, args=(f.w, A, f.k))
 
 
 def _lower_log_jacobian() -> sp.Expr:
-    run, slope = _run(f.w), _run_slope(f.w)
-    return sp.log(A * (run - f.w * slope) / (f.N * run * (1 - rho * slope * run / _run(rho * run))))
+    g, slope = run(f.w), run_slope(f.w)
+    return sp.log(A * (g - f.w * slope) / (f.N * g * (1 - rho * slope * g / run(rho * g))))
 
 
 lower_log_jacobian = Formula("lower_log_jacobian", f.J, _lower_log_jacobian, args=(f.w, rho, A, f.N))
@@ -85,7 +86,7 @@ def tangency() -> System:
     return System(
         "tangency",
         [f.w],
-        [(f.w / _run(f.w), 1 / reach)],
+        [(f.w / run(f.w), 1 / reach)],
         guess=[1 / (sp.exp(reach) - 1)],
         bracket=[sp.exp(-reach) / 2, 2 / reach],
         meaning="w = sigma_t/V_cor, at which the two branches join with one value and one slope",
@@ -99,7 +100,7 @@ def lower_specimen() -> System:
     return System(
         "lower_specimen",
         [f.w],
-        [(_log_knee(rho * _run(f.w)) - _log_knee(f.w), T)],
+        [(_log_knee(rho * run(f.w)) - _log_knee(f.w), T)],
         guess=[rho + T],
         bracket=[sp.exp(-1 / rho), rho + T + 1],
         meaning="w of the curve whose lower branch passes through one test result",

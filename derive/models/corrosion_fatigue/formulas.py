@@ -19,7 +19,7 @@ S = Variable("S", "standard deviation of the endurance limit", "MPa", POSITIVE, 
 R = Variable("R", "probability of survival", "1", PROBABILITY, (0.01, 0.999))
 sigma_R = Variable("sigma_R", "endurance limit that the share R of parts exceed", "MPa", REAL)
 s = Variable("s", "endurance limit of one specimen", "MPa", REAL, (50, 85))
-J = Variable("J", "logarithm of ds/dN, in MPa per cycle", None, REAL, tex=r"\ln\frac{ds}{dN}")
+J = Variable("J", "logarithm of ds/dN, in MPa per cycle", None, REAL)
 
 k = Variable("k", "intensity of corrosion: how far above the limit the branches join", "MPa", POSITIVE, (0.5, 5))
 sigma_t = Variable("sigma_t", "stress at which the branches join", "MPa", POSITIVE, (55, 90))

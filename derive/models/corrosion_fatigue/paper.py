@@ -7,7 +7,8 @@ from ...formula import Formula
 from ...paper import Caveat, Misprint, Paper, Reading
 from . import SOURCE, TITLE
 from . import formulas as f
-from .derivations import curve, lower_branch_fit, residual_life, scatter, tangency
+from .computing import computing
+from .derivations import curve, residual_life, scatter, tangency
 
 
 def paper() -> Paper:
@@ -35,7 +36,7 @@ def paper() -> Paper:
             f.overall_rate,
             f.residual_years,
         ),
-        derivations=(curve(), scatter(), tangency(), residual_life(), lower_branch_fit()),
+        derivations=(curve(), scatter(), tangency(), residual_life(), computing()),
         misprints=(_knee_cycles(),),
         caveats=_caveats(),
         readings=_READINGS,
@@ -139,6 +140,12 @@ _READINGS = (
         "bounds of σ_r and S.",
     ),
     Reading(
+        "when k is fitted",
+        "4",
+        "The paper takes k from tests without saying which can give it. We fit k where it improves the likelihood "
+        "beyond chance and some failure lies more than three standard deviations below the median limit.",
+    ),
+    Reading(
         "kinetic curves fitted together",
         "",
         "As in table 1, curves of different ages share N_0 and V_0, so Q falls with the limit. We fit all ages at "
@@ -149,7 +156,7 @@ _READINGS = (
         "more than three curves",
         "5",
         "With four or more curves, (5) has too many equations. We take the stress at which life against age is "
-        "nearest to a straight line, by the share of its variance that the line leaves unexplained.",
+        "nearest to a straight line from the first curve, by least squares in years.",
     ),
     Reading(
         "load spectrum",
