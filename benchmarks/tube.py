@@ -4,10 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy.integrate import solve_ivp
+from timing import best_times, duration, print_table, ratio
+
 from symlife.codegen.models import tube_solver, tube_wall
 from symlife.codegen.solvers import compiled
 from symlife.numeric.tube import Tube, solve
-from timing import best_times, duration, print_table, ratio
 
 TUBE, PRESSURE, CHLORIDE = Tube(17, 21), 13.8, 10.0
 TERMS, TOLERANCE = 14, 1e-6

@@ -68,7 +68,8 @@ def factors(expr: sp.Expr) -> tuple[sp.Expr, list[Factor]]:
 
 def is_negated(expr: sp.Expr) -> bool:
     """Whether `expr` is written with a leading minus sign."""
-    return bool(expr.as_coeff_Mul()[0].is_extended_negative)
+    coefficient = expr.as_coeff_Mul()[0]
+    return coefficient.p < 0 if coefficient.is_Rational else bool(coefficient.is_extended_negative)
 
 
 def gamma_argument(function: sp.Expr) -> sp.Expr:

@@ -18,14 +18,14 @@ _USUAL_DECADES, _WIDE_DECADES = 1, 18
 _WHOLE_DECADES = 3  # Whole numbers often count the terms of a sum.
 
 
-def _between(rng: np.random.Generator, low: float, high: float, count: int) -> Any:
+def _between(rng: "np.random.Generator", low: float, high: float, count: int) -> Any:
     """Evenly, or evenly in the logarithm where the range spans more than a decade."""
     if (low > 0 and high > 10 * low) or (high < 0 and low < 10 * high):
         return math.copysign(1, low) * np.exp(rng.uniform(*sorted((math.log(abs(low)), math.log(abs(high)))), count))
     return rng.uniform(low, high, count)
 
 
-def _over(rng: np.random.Generator, low: Any, high: Any, decades: float, count: int) -> Any:
+def _over(rng: "np.random.Generator", low: Any, high: Any, decades: float, count: int) -> Any:
     """Points at all scales of distance from the ends of an interval, and from 0 if it has none."""
     # Cubing makes the middle scales, where formulas change their behaviour, the most frequent.
     distance = 10 ** (decades * rng.uniform(-1, 1, count) ** 3)

@@ -61,6 +61,10 @@ class System:
         return _parameters(self, (*self.residuals, *self.guess, *self.bracket), self.unknowns)
 
     @property
+    def is_bracketed(self) -> bool:
+        return bool(self.bracket) and not any(end.is_infinite for end in self.bracket)
+
+    @property
     def bounds(self) -> tuple[tuple[sp.Expr, sp.Expr], ...]:
         """Where each unknown is sought: in the bracket, or else in its domain as far as the parameters fix that."""
         if self.bracket:

@@ -57,9 +57,12 @@ def codegen(
     commands = [" && ".join(dialect.commands) for dialect in dialects if module.tests]
     where = "" if output == Path() else f", in {shlex.quote(str(output))}"
     advice = "\n  ".join([f"To build and test{where}:", *commands]) * bool(commands)
-    functions = [function.name for function in module.public]
     if as_json:
-        described = {"languages": wanted, "functions": functions, "commands": commands, "notes": notes}
+        functions = {
+            language: [dialect.names[function] for function in module.public]
+            for language, dialect in zip(wanted, dialects, strict=True)
+        }
+        described = {"functions": functions, "commands": commands, "notes": notes}
         print(json.dumps({"files": list(map(str, files)), **described}, indent=2))
     else:
         announce(list(files), False, advice)

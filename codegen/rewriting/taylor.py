@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import reduce
+from functools import cache, reduce
 from math import factorial, prod
 from typing import Any, NamedTuple
 
@@ -43,8 +43,9 @@ class Series(NamedTuple):
             raise NoSeriesError
         result, power = _series({0: coefficient(0)}, self.order), self
         for n in range(1, self.order // self.lowest + 1):
-            scaled = {m: coefficient(n) * a for m, a in power.coefficients.items()} if coefficient(n) else {}
-            result, power = result.plus(Series(scaled, self.order)), _series(power.times(self).coefficients, self.order)
+            if weight := coefficient(n):
+                result = result.plus(Series({m: weight * a for m, a in power.coefficients.items()}, self.order))
+            power = _series(power.coefficients, self.order - self.lowest).times(self)
         return result
 
     def raised(self, exponent: Fraction) -> "Series":
@@ -53,16 +54,17 @@ class Series(NamedTuple):
         lowest, lead = self.lowest, self.coefficients[self.lowest]
         if abs(exponent) > 64 or (exponent.denominator > 1 and (lowest or lead != 1)):
             raise NoSeriesError
-        rest = Series({n - lowest: a / lead for n, a in self.coefficients.items() if n > lowest}, self.order - lowest)
+        rest = Series({n - lowest: Fraction(a, lead) for n, a in self.coefficients.items() if n > lowest}, self.order - lowest)
         binomial = rest.inside(lambda n: Fraction(prod(exponent - k for k in range(n)), factorial(n)))
-        shift, scale = int(lowest * exponent), lead ** int(exponent)
+        shift, scale = int(lowest * exponent), Fraction(lead) ** int(exponent)
         return Series({n + shift: scale * a for n, a in binomial.coefficients.items()}, binomial.order + shift)
 
 
 def _series(coefficients: dict[int, Any], order: int) -> Series:
-    return Series({n: Fraction(a) for n, a in coefficients.items() if a and n < order}, order)
+    return Series({n: a for n, a in coefficients.items() if a and n < order}, order)
 
 
+@cache
 def _log_gamma(n: int) -> Fraction:
     """To 40 digits. Equal constants are equal fractions, so what cancels in truth cancels here."""
     with mpmath.workdps(40):

@@ -16,12 +16,13 @@ def heading(meaning: str, number: str) -> str:
     return f"{sentence}. Equation ({number})." if number else f"{sentence}."
 
 
-def note(symbol: sp.Basic) -> str:
-    """What a symbol means, its unit and its range."""
+def note(symbol: sp.Basic, meaning: str = "") -> str:
+    """What a symbol means, its unit and its range. `meaning` serves where it has none."""
     if not isinstance(symbol, sp.Symbol):
         return ""
     unit, domain = getattr(symbol, "unit", None), domain_of(symbol)
-    what = f"{getattr(symbol, 'meaning', '')}{f' [{unit}]' if unit not in (None, '1') else ''}".strip()
+    meaning = getattr(symbol, "meaning", "") or meaning
+    what = meaning if unit in (None, "1") else f"{meaning} [{unit}]".strip()
     low = f"{'>' if domain.low_open else '>='} {_plain(domain.low)}" if domain.low != REAL.low else ""
     high = f"{'<' if domain.high_open else '<='} {_plain(domain.high)}" if domain.high != REAL.high else ""
     return ", ".join(filter(None, [what, "a whole number" * domain.integer, " and ".join(filter(None, [low, high]))]))

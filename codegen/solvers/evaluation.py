@@ -13,7 +13,9 @@ from ..translate import UnsupportedError, written_out
 from .calculus import derivative, substituted
 from .tree import Assign, Comment, Constant, Evaluate, Kind, Statement, Term, Var, While, literal
 
-_SMALLEST = Term("constant", Kind.FLOAT, value=Constant("SMALLEST_NORMAL", sys.float_info.min))
+_SMALLEST = Term(
+    "constant", Kind.FLOAT, value=Constant("SMALLEST_NORMAL", sys.float_info.min, "Below this, doubles lose digits.")
+)
 _GUARDED = (
     "Where a step would lose digits, by cancellation or by leaving the range of doubles, another form takes over."
 )
@@ -34,6 +36,10 @@ class Evaluation:
         self.symbols, self.terms = list(symbols), list(terms)
         self._loops: list[Statement] = []
         self._series: dict[Any, sp.Symbol] = {}
+
+    @property
+    def has_loops(self) -> bool:
+        return bool(self._loops)
 
     def nodes(self, exprs: Iterable[Any], *, guarded: bool = True) -> list[graph.Node]:
         """A value that need only be rough, such as a guess, is not `guarded` against overflow."""

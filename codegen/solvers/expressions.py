@@ -2,7 +2,9 @@
 
 import ast
 import builtins
+import linecache
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 from itertools import pairwise
@@ -128,7 +130,13 @@ class ExpressionReader:
         if not math.isfinite(value):
             return term
         name = node.id if isinstance(node, ast.Name) else node.attr
-        return Term("constant", term.kind, value=Constant(name.upper(), term.value))
+        return Term("constant", term.kind, value=Constant(name.upper(), term.value, self._note(name)))
+
+    def _note(self, name: str) -> str:
+        """The comment above the constant, if the routine's own file defines it."""
+        text = "".join(linecache.getlines(self.source.__code__.co_filename))
+        found = re.search(rf"((?:^#.*\n)+){name} =", text, re.MULTILINE)
+        return " ".join(line.lstrip("# ") for line in found[1].splitlines()) if found else ""
 
     def _subscript(self, node: ast.Subscript) -> Term:
         array = self.read(node.value, Kind.ARRAY)

@@ -54,8 +54,12 @@ def function_of(part: Part) -> Function:
         raise type(error)(f"in {part.name}: {error}") from None
 
 
-def _variables(symbols: Iterable[sp.Symbol]) -> list[Var]:
-    return [Var(symbol.name, note=note(symbol)) for symbol in symbols]
+def _variables(symbols: Iterable[sp.Symbol], meaning: str = "") -> list[Var]:
+    return [Var(symbol.name, note=note(symbol, meaning)) for symbol in symbols]
+
+
+def _listed(symbols: Iterable[sp.Symbol]) -> str:
+    return ", ".join(symbol.name for symbol in symbols)
 
 
 def _terms(variables: Iterable[Var]) -> list[Term]:
@@ -77,7 +81,7 @@ def _formula(formula: Formula) -> Function:
     meaning = note(formula.left) or ("a {} by {} matrix".format(*shape) if shape else "")
     result = Var(name, Kind.MATRIX if shape else Kind.FLOAT, meaning, shape=shape)
     body = Evaluation(formula.args, _terms(parameters)).assigning(result.entries, list(expr) if shape else [expr])
-    doc = [heading(formula.meaning or formula.name, formula.number), equation(formula.left, expr)]
+    doc = [heading(formula.meaning or f"The value of {formula.name}", formula.number), equation(formula.left, expr)]
     return Function(formula.name, doc, parameters, [result], body, is_formula=True)
 
 
@@ -127,8 +131,8 @@ def _refusal(symbols: Sequence[sp.Symbol], parameters: Sequence[Var], results: S
     return [If(invalid, [Return([literal(nothing[result.kind]) for result in results])])]
 
 
-def _packed(data: Var, parameters: Sequence[Var]) -> list[Statement]:
-    return [Assign(data.at(index), var.term) for index, var in enumerate(parameters)]
+def _packed(data: Var, parameters: Sequence[Var], spare: int = 0) -> Statement:
+    return Allocate(data, [*_terms(parameters), *[literal(0.0)] * spare])
 
 
 def _reference(function: Function) -> Term:
@@ -157,8 +161,8 @@ def _equations(system: System, solver: Function) -> tuple[Function, list[Node]]:
 def _system(system: System) -> Function:
     symbols, count = system.parameters, len(system.unknowns)
     parameters, status = _variables(symbols), Var("status", Kind.STATUS)
-    results = [Var("status", Kind.STATUS, _STATUS_NOTE), *_variables(system.unknowns)]
-    bracketed = bool(system.bracket) and not any(end.is_infinite for end in system.bracket)
+    results = [Var("status", Kind.STATUS, _STATUS_NOTE), *_variables(system.unknowns, "the root")]
+    bracketed = system.is_bracketed
     solver = function_of(roots.bracketed_newton if bracketed else roots.damped_newton)
     equations, constants = _equations(system, solver)
     data = _array("data", len(symbols) + len(constants))
@@ -174,15 +178,15 @@ def _system(system: System) -> Function:
     start = setup.nodes([*(bound[side] for side in (0, 1) for bound in system.bounds), *system.start], guarded=False)
     body = [
         *_refusal(symbols, parameters, results),
-        *map(Allocate, (data, *arrays)),
-        *_packed(data, parameters),
+        _packed(data, parameters, len(constants)),
+        *map(Allocate, arrays),
         *setup.statements(
             [*_elements(data, len(symbols) + len(constants))[len(symbols) :], *places], [*constants, *start]
         ),
         call,
     ]
     doc = [
-        heading(system.meaning or system.name, system.number),
+        heading(system.meaning or f"Solves for {_listed(system.unknowns)}", system.number),
         "\n".join(equation(*sides) for sides in system.equations),
         f"Solved by Newton's method, {'kept within a bracket' if bracketed else 'damped'}. Without a root it gives NaN.",
     ]
@@ -226,17 +230,15 @@ def _ode(ode: ODE) -> Function:
     symbols, n, m = ode.parameters, len(ode.states), len(ode.stops)
     solver, parameters = function_of(integration.integrate_any), _variables(symbols)
     unit = getattr(ode.time, "unit", None)
-    start, end = (
-        Var("start"),
-        Var(f"{ode.time.name}_end", note=f"where to end if no stop comes first{f' [{unit}]' * bool(unit)}"),
-    )
+    in_unit = f" [{unit}]" if unit else ""
+    start, end = Var("start"), Var(f"{ode.time.name}_end", note=f"where to end if no stop comes first{in_unit}")
     tolerance = Var("tolerance", note="relative error allowed in one step; try 1e-10")
     status, stop, time = Var("status", Kind.STATUS), Var("stop", Kind.INT), Var("reached")
     stops = "".join(f", {number} for {label}" for number, label in enumerate(ode.stops, 1))
     results = [
         Var("status", Kind.STATUS, f"{_STATUS_NOTE}; the rest then tell how far it came"),
         Var("stop", Kind.INT, f"0 at the end{stops}"),
-        *(Var(symbol.name, note=note(symbol) or "final value") for symbol in (ode.time, *ode.states)),
+        *_variables([ode.time, *ode.states], "final value"),
     ]
     data, y, side = _array("data", len(symbols)), _array("y", n), _array("side", m)
     given = [(start.term, ode.start), *[(end.term, ode.end)] * (ode.end is not None)]
@@ -244,11 +246,10 @@ def _ode(ode: ODE) -> Function:
     arguments = [*map(_reference, _ode_callbacks(ode, solver)), data.term, literal(n), literal(m)]
     body = [
         *_refusal(symbols, parameters, results),
-        Allocate(data),
+        _packed(data, parameters),
         Allocate(y),
         *[Comment("1 for a stop that is an inequality; 0 for an equation, which is met from either side.")] * bool(m),
-        Allocate(side, [float(not isinstance(condition, sp.Eq)) for condition in ode.stops.values()]),
-        *_packed(data, parameters),
+        Allocate(side, [literal(float(not isinstance(condition, sp.Eq))) for condition in ode.stops.values()]),
         *Evaluation(symbols, _terms(parameters)).assigning(targets, values),
         invoke(solver, [*arguments, *_terms([start, end, tolerance, side, y])], _terms([status, stop, time])),
         Return([*_terms([status, stop, time]), *_elements(y, n)]),
@@ -265,7 +266,7 @@ def _ode_doc(ode: ODE) -> list[str]:
     )
     ends = [*map(equation, ode.stops.values()), *([] if ode.end is None else [equation(ode.time, ode.end)])]
     return [
-        heading(ode.meaning or ode.name, ode.number),
+        heading(ode.meaning or f"Follows {_listed(ode.states)} over {ode.time.name}", ode.number),
         "\n".join(rates),
         listed("Starting from:", map(equation, (ode.time, *ode.states), (ode.start, *ode.initial))),
         listed("Until the first of:", ends) if ends else "",

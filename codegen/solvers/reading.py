@@ -92,6 +92,7 @@ class _Reader(ExpressionReader):
         while body and isinstance(body[0], Comment) and not body[0].text:
             del body[0]
         function = Function(name, _paragraphs(self.source), self.parameters, self.results, body)
+        function.is_general = self.source.__module__.startswith(f"{__package__}.")
         sizes = variables_in(var.size for var in (*self.parameters, *function.locals) if var.size)
         if changed := [var.name for var in assigned_in(body) if var in sizes]:
             self.refuse(definition, f"{changed[0]} gives the size of an array, and cannot change")

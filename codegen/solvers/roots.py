@@ -8,11 +8,15 @@ from .linear import all_finite, factorize, substitute
 from .status import Status
 from .subset import In, InOut, Out, routine, zeros
 
+# The relative spacing of doubles.
 ROUNDING = sys.float_info.epsilon
 # After a Newton step this small, relative to the unknown, only rounding is left.
 SETTLED = 2e-13
-# Enough for Newton's method to reach a multiple root at 0, and for bisection to cross all the doubles.
+# Newton's method is closing in once its steps are this small, and shrinking.
+CLOSE = 1e-4
+# Enough for Newton's method to reach a multiple root at 0.
 MOST_ITERATIONS = 1000
+# Enough to cross the whole range of doubles.
 MOST_BISECTIONS = 4400
 
 
@@ -258,9 +262,13 @@ def bracketed_newton(equations: Equations, data: In, low: float, high: float, gu
         x[0] -= step
         if not (a <= x[0] <= b and math.isfinite(slope[0]) and abs(step) < abs(last_step)):
             break
-        if closing_in and abs(step) <= SETTLED * abs(x[0]) and abs(step) < 0.01 * abs(last_step):
-            return Status.OK, x[0]
-        closing_in = abs(step) <= 1e-4 * abs(x[0]) and abs(step) < 0.25 * abs(last_step)
+        if abs(step) <= SETTLED * abs(x[0]):
+            if closing_in and abs(step) < 0.01 * abs(last_step):
+                return Status.OK, x[0]
+            if is_root(equations, data, 1, x):
+                return Status.OK, x[0]
+            break
+        closing_in = abs(step) <= CLOSE * abs(x[0]) and abs(step) < 0.25 * abs(last_step)
         last_step = step
     status, root = _safeguarded_newton(equations, data, a, b)
     return status, root

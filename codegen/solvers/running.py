@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 
 from ...derive.errors import InputError, did_you_mean
+from ...derive.problems import System
 from ..compiler import CompilerError, compile_library, find_compiler
 from ..threads import in_threads
 from .dialects.base import Module
 from .dialects.c import CDialect
 from .dialects.python import PythonDialect
+from .status import Status
 from .subset import Part
 from .translations import translated
 from .tree import Access, Function, Kind, Term, Var
@@ -22,6 +24,8 @@ from .tree import Access, Function, Kind, Term, Var
 BACKENDS = ("auto", "native", "numpy")
 _LARGEST_INT = 2**31 - 1
 _SOLVES_A_THREAD = 256
+# Solving in lockstep takes a second library, which only very many solves repay.
+_LOCKSTEP_FROM = {"native": 1000, "auto": 1_000_000}
 _TYPES: Mapping[Kind, Any] = {Kind.FLOAT: np.float64, Kind.INT: np.int64, Kind.STATUS: np.int64, Kind.BOOL: np.bool_}
 _SIZE_OPERATIONS: Mapping[str, Callable[..., int]] = {
     **{"add": operator.add, "sub": operator.sub, "mul": operator.mul, "neg": operator.neg, "abs": abs},
@@ -92,7 +96,7 @@ def _interpreted(function: Function, source: str) -> Runner:
         for row, result in zip(scalars, results, strict=True):
             numbers, blocks = iter(row), iter(arrays)
             arguments = [
-                next(blocks) if var.kind is Kind.ARRAY else convert.get(var.kind, int)(next(numbers))
+                next(blocks).reshape(-1) if var.kind is Kind.ARRAY else convert.get(var.kind, int)(next(numbers))
                 for var in function.parameters
             ]
             result[:] = generated(*arguments)
@@ -134,35 +138,62 @@ class Compiled:
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         function = self._function
-        given = self._bound(arguments, named)
-        scalars = {var: _scalar(var, value) for var, value in given.items() if var.kind is not Kind.ARRAY}
-        shapes = {value.shape for value in scalars.values()}
-        shape = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
-        if shape and len(scalars) < len(given):
+        if named or len(arguments) != len(function.parameters):
+            arguments = self._in_order(arguments, named)
+        scalars, given = {}, {}
+        for var, value in zip(function.parameters, arguments, strict=True):
+            (given if var.kind is Kind.ARRAY else scalars)[var] = value
+        table, shape = _table(scalars)
+        if shape and given:
             raise TypeError(f"{function.name} takes arrays, so its other arguments must be single numbers")
-        arrays = {var: _array(var, value, scalars) for var, value in given.items() if var not in scalars}
-        for var in filter(operator.attrgetter("is_written_array"), arrays):
-            if any(other is not var and np.may_share_memory(arrays[var], arrays[other]) for other in arrays):
-                raise ValueError(f"{var.name} is written to, and cannot share memory with another argument")
-        table = np.empty((*shape, len(scalars)))
-        for column, value in enumerate(scalars.values()):
-            table[..., column] = value
-        rows = table.size // len(scalars) if scalars else 1
-        results = np.empty((rows, len(function.results)))
-        self._run(table.reshape(rows, len(scalars)), list(arrays.values()), results)
-        columns = zip(results.T, function.results, strict=True)
-        values = tuple(column.astype(_TYPES[var.kind]).reshape(shape)[()] for column, var in columns)
-        return values if len(values) > 1 else values[0] if values else None
+        results = np.empty((len(table), len(function.results)))
+        part, backend = self._recipe
+        if isinstance(part, System) and self.backend == "native" and len(table) >= _LOCKSTEP_FROM[backend]:
+            self._solve_many(part, table, results)
+        else:
+            self._run(table, _arrays(given, scalars), results)
+        types = [_TYPES[var.kind] for var in function.results]
+        if shape:
+            values = [column.astype(kind).reshape(shape) for column, kind in zip(results.T, types, strict=True)]
+        else:
+            values = [kind(value) for value, kind in zip(results.tolist()[0], types, strict=True)]
+        return tuple(values) if len(values) > 1 else values[0] if values else None
 
-    def _bound(self, arguments: Sequence[Any], named: Mapping[str, Any]) -> dict[Var, Any]:
-        parameters = self._function.parameters
-        later = [var.name for var in parameters[len(arguments) :]]
-        if len(arguments) + len(named) != len(parameters) or set(later) != set(named):
-            raise TypeError(f"{self._function.name} takes: {', '.join(var.name for var in parameters)}")
-        return dict(zip(parameters, [*arguments, *map(named.get, later)], strict=True))
+    def _solve_many(self, system: System, table: np.ndarray, results: np.ndarray) -> None:
+        from .lockstep import easy_roots
+
+        results[:, 0], results[:, 1] = Status.OK, easy_roots(system, list(table.T))
+        hard = np.isnan(results[:, 1])
+        rest = results[hard]
+        self._run(table[hard], (), rest)
+        results[hard] = rest
+
+    def _in_order(self, arguments: Sequence[Any], named: Mapping[str, Any]) -> tuple[Any, ...]:
+        names = [var.name for var in self._function.parameters]
+        later = names[len(arguments) :]
+        if len(arguments) + len(named) != len(names) or set(later) != set(named):
+            raise TypeError(f"{self._function.name} takes: {', '.join(names)}")
+        return (*arguments, *map(named.get, later))
 
 
-def _scalar(var: Var, value: Any) -> np.ndarray:
+def _table(scalars: Mapping[Var, Any]) -> tuple[np.ndarray, tuple[int, ...]]:
+    """One row of arguments for each call, and the shape to which they broadcast."""
+    if all(
+        isinstance(value, int) and abs(value) <= _LARGEST_INT
+        if var.kind is not Kind.FLOAT
+        else isinstance(value, float)
+        for var, value in scalars.items()
+    ):
+        return np.array([list(scalars.values())], dtype=float), ()
+    columns = [_column(var, value) for var, value in scalars.items()]
+    shape = np.broadcast_shapes(*(column.shape for column in columns))
+    table = np.empty((*shape, len(columns)))
+    for index, column in enumerate(columns):
+        table[..., index] = column
+    return table.reshape(-1, len(columns)), shape
+
+
+def _column(var: Var, value: Any) -> np.ndarray:
     if np.iscomplexobj(value):
         raise InputError(f"{var.name} must be real")
     number = np.asarray(value, dtype=float)
@@ -171,13 +202,18 @@ def _scalar(var: Var, value: Any) -> np.ndarray:
     return number
 
 
-def _array(var: Var, value: Any, scalars: Mapping[Var, Any]) -> np.ndarray:
-    array = np.ascontiguousarray(value, dtype=float)
-    if var.access is not Access.IN and not (array is value and array.flags.writeable):
-        raise TypeError(f"{var.name} is written to, so it must be a contiguous, writable array of float64")
-    if var.size and array.size < (size := size_of(var.size, scalars)):
-        raise ValueError(f"{var.name} needs {size} elements, and has {array.size}")
-    return array.reshape(-1)
+def _arrays(given: Mapping[Var, Any], scalars: Mapping[Var, Any]) -> list[np.ndarray]:
+    """Native code trusts its arrays, so they are checked here."""
+    arrays = [np.ascontiguousarray(value, dtype=float) for value in given.values()]
+    for index, (var, array) in enumerate(zip(given, arrays, strict=True)):
+        if var.size and array.size < (size := size_of(var.size, scalars)):
+            raise ValueError(f"{var.name} needs {size} elements, and has {array.size}")
+        if var.access is not Access.IN:
+            if not (array is given[var] and array.flags.writeable):
+                raise TypeError(f"{var.name} is written to, so it must be a contiguous, writable array of float64")
+            if any(np.may_share_memory(array, other) for other in (*arrays[:index], *arrays[index + 1 :])):
+                raise ValueError(f"{var.name} is written to, and cannot share memory with another argument")
+    return arrays
 
 
 @lru_cache(maxsize=256)

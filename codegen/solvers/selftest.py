@@ -36,7 +36,7 @@ def _statements(function: Function, case: Case, results: dict[Var, Var], number:
         size = len(values) or (size_of(var.size, given) if var.size else len(case.expected.get(var, ())))
         own[var] = Var(var.name, Kind.ARRAY, size=literal(size))
         arguments.append(own[var].term)
-        yield Allocate(own[var], values if any(values) else ())
+        yield Allocate(own[var], [*map(literal, values)] if any(values) else ())
     wanted = [own[var].term if var in case.expected else None for var in function.results]
     call = invoke(function, arguments, wanted)
     if not function.is_expression:

@@ -21,10 +21,10 @@ class Status(IntEnum):
 _MEANINGS = {
     Status.OK: "solved",
     Status.BAD_INPUT: "an argument is NaN or outside its range",
-    Status.NO_BRACKET: "the equation has the same sign at both ends of its bracket",
+    Status.NO_BRACKET: "no change of sign across the bracket",
     Status.NOT_CONVERGED: "the iteration found no root",
-    Status.SINGULAR: "a pole, a jump or a singular matrix, or an answer that the equations do not fix",
+    Status.SINGULAR: "a pole, a jump or no unique answer",
     Status.NOT_FINITE: "a value is NaN or has overflowed",
-    Status.STEP_TOO_SMALL: "the solution cannot be continued: the step has shrunk to nothing",
-    Status.TOO_MANY_STEPS: "the limit on the number of steps was reached",
+    Status.STEP_TOO_SMALL: "the step shrank to nothing",
+    Status.TOO_MANY_STEPS: "too many steps",
 }

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from enum import Enum, auto
+from enum import Enum, IntEnum, auto
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -11,7 +11,7 @@ from .. import graph
 from .status import Status
 
 
-class Kind(Enum):
+class Kind(IntEnum):
     FLOAT = auto()
     INT = auto()
     BOOL = auto()
@@ -63,6 +63,7 @@ class Var:
 class Constant:
     name: str
     value: float
+    note: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True)
@@ -159,10 +160,10 @@ class Allocate(Statement):
     """A work array, holding `values` or else zeros."""
 
     array: Var
-    values: Sequence[float] = ()
+    values: Sequence[Term] = ()
 
     def reads(self) -> Sequence[Term]:
-        return (self.array.term,)
+        return (self.array.term, *self.values)
 
 
 @dataclass(eq=False)
@@ -279,7 +280,7 @@ def assigned_in(block: Iterable[Statement]) -> list[Var]:
 class Function:
     """`doc` is prose in paragraphs; one that starts with a space is a formula. A callback's prototype has no body.
 
-    The body of a formula ends with the Evaluate that gives its value.
+    The body of a formula ends with the Evaluate that gives its value. A general function belongs to no one model.
     """
 
     name: str
@@ -288,6 +289,7 @@ class Function:
     results: Sequence[Var] = ()
     body: Sequence[Statement] = field(default_factory=list)
     is_formula: bool = False
+    is_general: bool = False
 
     @property
     def is_expression(self) -> bool:

@@ -208,16 +208,14 @@ class Algebra:
     def _gamma(self, flat: sp.Expr) -> sp.Expr:
         """Arguments that differ by a whole number share an atom."""
         terms = Ratio(flat).terms()
-        shift = int(sp.floor(terms[sp.S.One]))
+        shift = int(sp.floor(terms[sp.S.One])) - 1
         start = sp.Add(*(term * times for term, times in terms.items())) - shift
-        if abs(shift) > 60 or start == 0:
-            value = sp.gamma(start + shift) if start == 0 and shift < 1000 else None
-            return self._call(sp.gamma, (flat,)) if value is None else self.flatten(value)
-        if start.is_Rational and start == sp.S.Half:
+        if abs(shift) > 60:
+            return self._call(sp.gamma, (flat,))
+        if start in (1, sp.Rational(3, 2)):
             return self.flatten(sp.gamma(start + shift))
-        return self._call(sp.gamma, (start,)) * (
-            sp.Mul(*(start + k for k in range(shift))) / sp.Mul(*(start + k for k in range(shift, 0)))
-        )
+        above, below = (sp.Mul(*(start + k for k in steps)) for steps in (range(shift), range(shift, 0)))
+        return self._call(sp.gamma, (start,)) * above / below
 
     def _call(self, head: Any, args: tuple[sp.Expr, ...]) -> sp.Expr:
         calls = self._calls.setdefault(head, [])
@@ -232,7 +230,7 @@ class Algebra:
             for (inner,), atom in self._calls.get(sp.erfinv, ()):
                 if side := next((side for side in (1, -1) if self._is_zero(args[0] - side * atom)), None):
                     return side * inner
-        calls.append((args, self._atom((head, args), head(*args))))
+        calls.append((args, self._atom((head, args), head(*args, evaluate=False))))
         return calls[-1][1]
 
     def _is_zero(self, flat: sp.Expr) -> bool:

@@ -17,6 +17,7 @@ from .setting import Setting
 from .signs import NEGATIVE, NONNEGATIVE, POSITIVE
 
 _WRITTEN_OUT = 60
+_SMALL_TERM = 10
 _WHOLE = sp.Symbol("<n>", integer=True)
 
 
@@ -130,6 +131,8 @@ class Calculus:
             skipped = sp.Add(*(body.subs(j, step) for step in range(low)))
             if None not in terms and not skipped.has(sp.nan, sp.zoo):
                 return sp.Add(*terms) - skipped
+        if sp.count_ops(body) > _SMALL_TERM and not body.is_hypergeometric(j):
+            return None
         return self._ask(lambda f, *limits: sp.summation(f, limits), setting, body, j, low, high)
 
 

@@ -65,11 +65,9 @@ def _of_values(claim: Claim, links: Numbered, advise: bool) -> Iterator[Check]:
             break
     yield (result := _summary(claim, links, findings))
     for place, trial in enumerate(trials):
-        before = findings.get(place)
-        if before and result.verdict is not Verdict.REFUTED and trial.cut_short:
-            if trial.link.op == "=" or not before.verdict.accepted:
-                findings[place] = trial.decide(dear=True)
-                yield (result := _summary(claim, links, findings))
+        if trial.cut_short and result.verdict is not Verdict.REFUTED:
+            findings[place] = trial.decide(dear=True)
+            yield (result := _summary(claim, links, findings))
     if advise and result.verdict is Verdict.REFUTED:
         place = min(place for place, each in findings.items() if each.verdict is Verdict.REFUTED)
         broken, point = trials[place], findings[place].point

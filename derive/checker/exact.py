@@ -1,9 +1,11 @@
 """From trees as written to ordinary SymPy expressions, and SymPy's open-ended algorithms under a budget."""
 
+import inspect
 import sys
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import lru_cache
+from types import FrameType
 from typing import Any, TypeVar
 
 import sympy as sp
@@ -98,10 +100,11 @@ def attempt(work: Callable[[], T], calls: int) -> T | None:
     """
     left = calls
 
-    def count(*_: Any) -> None:
+    def count(frame: FrameType, *_: Any) -> None:
         nonlocal left
         left -= 1
-        if left < 0:
+        # A generator may be running only to be closed, and an exception would then be dropped.
+        if left < 0 and not frame.f_code.co_flags & inspect.CO_GENERATOR:
             raise _Spent
 
     before = sys.gettrace()

@@ -1,6 +1,7 @@
 """Arithmetic with error control. A value is an exact fraction, or two binary numbers that enclose it."""
 
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from mpmath import libmp
@@ -42,9 +43,11 @@ class OutOfReach(NoValue):
 
 
 def enclose(x: Value, bits: int) -> Interval:
-    if isinstance(x, tuple):
-        return x
-    p, q = x.numerator, x.denominator
+    return x if isinstance(x, tuple) else _quotient(x.numerator, x.denominator, bits)
+
+
+@lru_cache(maxsize=1024)
+def _quotient(p: int, q: int, bits: int) -> Interval:
     return libmp.from_rational(p, q, bits, "f"), libmp.from_rational(p, q, bits, "c")
 
 

@@ -1,7 +1,7 @@
 """Where something happens along one variable: the zeros, kinks, poles and peaks of an expression's parts."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations, pairwise
@@ -12,7 +12,7 @@ import sympy as sp
 from ..functions import Phi, PhiInverse
 from . import intervals as iv
 from .exact import SYMPY_FAILURES, Number, Point, computed, from_sympy, put_in
-from .frames import HOLDS_AT, Effort, Frame
+from .frames import HOLDS_AT, Effort, Frame, value_or_none
 from .intervals import NoValue
 from .nodes import SIN_PI, Node, node_of, walk
 from .rough import floats_of, is_quick, rough
@@ -178,17 +178,22 @@ def _polynomial_zeros(polynomial: sp.Poly, bits: int) -> Iterator[Number]:
                 yield refined(node_of(factor.as_expr()), factor.gen, {}, Fraction(low), Fraction(high), bits)
 
 
-def scanned_zeros(node: Node, x: sp.Symbol, point: Any, bits: int, grid: Iterable[float] = GRID) -> Iterator[Fraction]:
-    """The few changes of sign on a grid that lie nearest to zero."""
+def scanned_zeros(node: Node, x: sp.Symbol, point: Any, bits: int) -> Iterator[Fraction]:
+    """The few changes of sign on a grid that lie nearest to 1 and -1."""
     if not is_quick(node):
         return
-    floats = floats_of(point)
+    floats, frame = floats_of(point), Frame(point, 100)
+    grid = [at for at in GRID[::2] if at >= 0 or not x.is_nonnegative]
     values = [(at, value) for at in grid if (value := rough(node, {**floats, x: at}))]
     brackets = [(a, b) for (a, left), (b, right) in pairwise(values) if left < 0 < right or right < 0 < left]
-    for low, high in sorted(brackets, key=lambda bracket: abs(math.log(abs(bracket[0]) + 1e-3)))[:6]:
+    for low, high in sorted(brackets, key=lambda bracket: abs(math.log(abs(bracket[0]) + 1e-3)))[:5]:
+        # Rounding errors change sign too.
+        ends = [value_or_none(frame.binding(x, Fraction(end)), node) for end in (low, high)]
+        if {iv.signs(end) for end in ends if end is not None} != {(1, 1), (-1, -1)}:
+            continue
         rises = rough(node, {**floats, x: low}) < 0
-        for _ in range(400):
-            if not low < (centre := (low + high) / 2) < high or high - low < 1e-9 * abs(centre):
+        for _ in range(100):
+            if high - low < 1e-9 * abs(centre := (low + high) / 2):
                 break
             low, high = (centre, high) if (rough(node, {**floats, x: centre}) < 0) == rises else (low, centre)
         yield refined(node, x, point, Fraction(low), Fraction(high), bits)
@@ -200,7 +205,7 @@ def refined(node: Node, x: sp.Symbol, point: Any, a: Fraction, b: Fraction, bits
     start, reach = b, 1000 * abs(b - a)
     try:
         at_a = frame.binding(x, a).value(node)
-        for _ in range(24):
+        for _ in range(12):
             at_b = frame.binding(x, b).value(node)
             if iv.may_vanish(at_b) or abs(b - a) * 2**bits <= abs(b):
                 break

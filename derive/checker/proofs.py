@@ -26,14 +26,6 @@ _TAME = (
 
 
 @dataclass(frozen=True)
-class Proof:
-    """`method` says how. A proof that is not `complete` takes on trust that the sides are real."""
-
-    method: str
-    complete: bool
-
-
-@dataclass(frozen=True)
 class ClosedForm:
     link: Link
     by_sympy: bool
@@ -45,17 +37,22 @@ def closed_form(link: Link, region: Region) -> ClosedForm:
     return ClosedForm(replace(link, left=left, right=right), calculus.by_sympy)
 
 
-def prove(link: Link, region: Region) -> Proof | bool:
-    """False if there is no proof, so that it differs from an attempt that was cut short."""
+def prove(link: Link, region: Region) -> str:
+    """How the link is proved wherever both sides are real; empty if it is not."""
     sides = sp.Tuple(computed(link.left), computed(link.right))
     setting = Setting.of(region)
     if sides.has(sp.nan, sp.zoo) or not setting.charts:
-        return False
+        return ""
     try:
-        method = _identity(sides, setting) if link.op == "=" else _inequality(link, region, setting)
-        return bool(method) and Proof(method, all(_is_tame(node, setting) for node in walk(*link.sides)))
+        return _identity(sides, setting) if link.op == "=" else _inequality(link, region, setting)
     except (OutOfReach, *SYMPY_FAILURES):
-        return False
+        return ""
+
+
+def is_tame(link: Link, region: Region) -> bool:
+    """Whether a proof covers every point. If not, the search must see to where a side is not real, and to jumps."""
+    setting = Setting.of(region)
+    return all(_is_tame(node, setting) for node in walk(*link.sides))
 
 
 def _is_tame(node: Node, setting: Setting) -> bool:

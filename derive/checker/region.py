@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import Any
 
 import sympy as sp
+from sympy.core.relational import Relational
 
 from ..symbols import by_name, domain_of
 from . import intervals as iv
@@ -246,22 +247,28 @@ def is_met(condition: Node, point: Point) -> bool:
 
 
 def _ordered(symbols: Iterable[sp.Symbol], assume: Sequence[sp.Basic]) -> list[sp.Symbol]:
-    """A symbol that an assumed equation gives outright comes after the others in it."""
-    given: dict[sp.Symbol, set[sp.Symbol]] = {}
-    for equation in (part for each in assume for part in each.atoms(sp.Eq)):
-        gap = computed(switches(equation)[0])
-        free = [x for x in by_name(gap.free_symbols) if x not in given and solutions(gap, x)]
-        if free:
-            chosen = min(free, key=lambda x: (domain_of(x).integer, len(solutions(gap, x) or ()), x != equation.lhs))
-            given[chosen] = gap.free_symbols - {chosen}
+    """A symbol for which an assumption can be solved comes after the others in it."""
+    after: dict[sp.Symbol, set[sp.Symbol]] = {}
+    relations = [part for each in assume for part in sp.preorder_traversal(each) if isinstance(part, Relational)]
+    for relation in sorted(relations, key=lambda each: not isinstance(each, sp.Eq)):
+        gap = computed(switches(relation)[0])
+        solvable = [x for x in by_name(gap.free_symbols)[::-1] if x not in after and solutions(gap, x)]
+        if solvable and (isinstance(relation, sp.Eq) or len(solvable) < len(gap.free_symbols - {*after})):
+            chosen = min(
+                solvable, key=lambda x: (domain_of(x).integer, len(solutions(gap, x) or ()), x != relation.lhs)
+            )
+            after[chosen] = gap.free_symbols - {chosen}
     order: list[sp.Symbol] = []
+
+    def ends(x: sp.Symbol) -> set[sp.Symbol]:
+        direct = domain_of(x).low.free_symbols | domain_of(x).high.free_symbols
+        return direct.union(*map(ends, direct))
 
     def place(x: sp.Symbol, path: frozenset[sp.Symbol]) -> None:
         if x not in order and x not in path:
-            domain = domain_of(x)
-            later = {y for y in given.get(x, ()) if not (domain_of(y).low + domain_of(y).high).has(x)}
-            for y in by_name(domain.low.free_symbols | domain.high.free_symbols | later):
-                place(y, path | {x})
+            path |= {x}
+            for y in by_name(ends(x) | {y for y in after.get(x, ()) if not ends(y) & path}):
+                place(y, path)
             order.append(x)
 
     for x in by_name(symbols):

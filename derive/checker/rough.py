@@ -3,7 +3,6 @@
 import math
 import operator
 from collections.abc import Callable, Mapping
-from fractions import Fraction
 from functools import lru_cache
 from statistics import NormalDist
 from typing import Any
@@ -31,6 +30,7 @@ _IN_FLOATS: dict[Any, Callable[..., Any]] = {
     sp.ceiling: math.ceil,
     sp.loggamma: math.lgamma,
     sp.factorial: lambda x: math.gamma(x + 1),
+    sp.binomial: lambda n, k: math.gamma(n + 1) / math.gamma(k + 1) / math.gamma(n - k + 1),
     sp.sign: lambda x: (x > 0) - (x < 0),
     sp.Mod: operator.mod,
     SIN_PI: lambda x: math.sin(math.pi * x),
@@ -49,7 +49,7 @@ _IN_FLOATS: dict[Any, Callable[..., Any]] = {
 
 
 def rough(node: Node, point: Floats) -> float:
-    """The value as a float, or NaN."""
+    """The value as a float; NaN if it has none, or if the node is not `is_quick`."""
     try:
         return float(_compiled(node)(point))
     except (ArithmeticError, ValueError, KeyError, NoValue):
@@ -68,11 +68,12 @@ def _compiled(node: Node) -> Callable[[Floats], Any]:
         return lambda _: number
     if node.head is SLOPE:
         return _compiled(node.args[0])
+    if isinstance(node.data, tuple):
+        small, side = _compiled(node.data[0]), int(node.data[1])
+        return lambda point: side * (math.log1p if node.head is sp.log else math.expm1)(small(point))
     if node.head is sp.Piecewise:
         pairs = [*zip(map(_compiled, node.args[::2]), map(_compiled, node.args[1::2]), strict=True)]
         return lambda point: next((branch(point) for branch, condition in pairs if condition(point)), math.nan)
-    if node.head not in _IN_FLOATS:
-        return lambda point: _by_intervals(node, point)
     function, args = _IN_FLOATS[node.head], [*map(_compiled, node.args)]
     if len(args) == 1:
         (only,) = args
@@ -80,14 +81,9 @@ def _compiled(node: Node) -> Callable[[Floats], Any]:
     return lambda point: function(*[arg(point) for arg in args])
 
 
-def _by_intervals(node: Node, point: Floats) -> float:
-    exact = {symbol: Fraction(point[symbol]) for symbol in node.free}
-    return iv.to_float(Frame(exact, 53, Effort(300)).value(node))
-
-
 def is_quick(node: Node) -> bool:
     """Whether floats alone evaluate the node."""
-    plain = node.head in _IN_FLOATS or node.head in (sp.Piecewise, SLOPE, sp.binomial)
+    plain = node.head in _IN_FLOATS or node.head in (sp.Piecewise, SLOPE)
     return not node.free or node.head is SYMBOL or (plain and all(map(is_quick, node.args)))
 
 

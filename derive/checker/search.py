@@ -141,8 +141,8 @@ class Search:
                 if touches and link.strict:
                     self.doubt = f"the sides seem to touch near {_near(lowest)}"
 
-    def count(self, status: Status, glances: bool = False) -> int:
-        return sum(each.status is status for key, each in self.seen.items() if glances or not key[0])
+    def count(self, *statuses: Status, glances: bool = False) -> int:
+        return sum(each.status in statuses for key, each in self.seen.items() if glances or not key[0])
 
     def shortfall(self) -> str:
         """Why the points seen are too few to call the link checked; empty if they are enough."""

@@ -75,6 +75,10 @@ class SignFinder:
         if not expr.is_Add or (_is_settled(found) and not self.depth):
             return
         yield _enclosed(expr, 64)
+        if len(expr.args) == 2:
+            yield (found := self._as_ratio(*expr.args))
+            if _is_settled(found):
+                return
         if expr.has(Phi, sp.erf):
             yield self._by_form(expr.replace(Phi, lambda z: 1 - Phi(-z)).replace(sp.erf, lambda z: 1 - sp.erfc(z)))
         self._tries -= 1
@@ -83,7 +87,8 @@ class SignFinder:
         try:
             yield (found := self._by_factors(expr))
             if not _is_settled(found):
-                yield self._by_logarithms(expr)
+                yield self._by_squares(expr)
+                yield self._joined(expr)
                 yield from self._by_facts(expr)
                 yield self._as_quadratic(expr)
             if self.depth and self._level == 1:
@@ -146,22 +151,29 @@ class SignFinder:
         # A factor that cancels, or stands under a root, may vanish where the expression has no value.
         return times(self(number), meant(factors.items()))
 
-    def _by_logarithms(self, expr: sp.Expr) -> Signs:
-        """a - b has the sign of log(a) - log(b), and of a^2 - b^2."""
+    def _by_squares(self, expr: sp.Expr) -> Signs:
+        """a - b has the sign of a^2 - b^2, which may be free of roots."""
         gains = [term for term in expr.args if self(term) <= NONNEGATIVE]
         losses = [-term for term in expr.args if self(term) <= NONPOSITIVE]
         if len(gains) + len(losses) != len(expr.args) or not gains or not losses:
-            return self._joined(expr)
+            return ANY
         more, less = sp.Add(*gains), sp.Add(*losses)
         roots = [each for each in expr.atoms(sp.Pow) if each.exp.is_Rational and each.exp.q == 2]
         if (roots or expr.has(sp.Abs)) and self._level < 8 and min(len(gains), len(losses)) == 1:
             if _is_settled(found := self(sp.expand(more**2 - less**2))):
                 return found
-        if len(expr.args) == 2 and not expr.has(sp.log) and self(more) == self(less) == POSITIVE:
-            gap = self._logarithm(more) - self._logarithm(less)
-            if any(not each.exp.is_Integer for each in expr.atoms(sp.Pow, sp.exp)):
-                return self(gap)
-        return self._joined(expr)
+        return ANY
+
+    def _as_ratio(self, first: sp.Expr, second: sp.Expr) -> Signs:
+        """a - b has the sign of log(a) - log(b), which is simpler if they are powers."""
+        factors = (*sp.Mul.make_args(first), *sp.Mul.make_args(second))
+        if (
+            all(factor.as_base_exp()[1].is_Integer for factor in factors)
+            or times(self(first), self(second)) != NEGATIVE
+        ):
+            return ANY
+        more, less = (first, -second) if self(first) == POSITIVE else (second, -first)
+        return self(self._logarithm(more) - self._logarithm(less))
 
     def _logarithm(self, expr: sp.Expr) -> sp.Expr:
         if expr.is_Mul and all(self(factor) == POSITIVE for factor in expr.args):

@@ -13,12 +13,12 @@ from ..symbols import by_name
 from . import intervals as iv
 from .exact import SYMPY_FAILURES, Number, Point, computed, from_sympy
 from .intervals import NoValue
-from .landmarks import MOST_PARTS, exact_value, features, zeros
+from .landmarks import MOST_PARTS, exact_value, features, solutions, zeros
 from .links import Link
 from .nodes import CONSTANT, NUMBER, walk
 from .region import Region, approximate, shortest
 
-_MOST_MARKS = 40
+_MOST_MARKS, _MOST_SCANS = 40, 5
 _WHOLE_NUMBERS = 64
 
 
@@ -34,9 +34,12 @@ def _zeros(feature: sp.Expr, x: sp.Symbol, others: tuple[tuple[sp.Symbol, Number
 
 def marks(link: Link, region: Region, x: sp.Symbol, base: Point) -> list[Number]:
     """The landmarks of the link along x, through the base point."""
+    every = features(link.margin, x)[:_MOST_MARKS]
+    unsolved = [feature for feature in every if solutions(feature, x) is None]
     found = [
         zero
-        for feature in features(link.margin, x)[:_MOST_MARKS]
+        for feature in every
+        if feature not in unsolved[_MOST_SCANS:]
         for zero in _zeros(feature, x, tuple((y, base[y]) for y in by_name(feature.free_symbols - {x})))
     ]
     if link.op != "=" and not link.margin.heavy and len(walk(link.margin)) <= MOST_PARTS:

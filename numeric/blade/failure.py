@@ -38,8 +38,8 @@ class Interference(Plottable):
 
     def chart(self, load: str, resistance: str, unit: str) -> Chart:
         sides = {load: self.load, resistance: self.resistance}
-        laws = {name: side for name, side in sides.items() if not isinstance(side, float)}
-        fixed = {name: side for name, side in sides.items() if isinstance(side, float)}
+        laws = {name: side for name, side in sides.items() if not isinstance(side, float | int)}
+        fixed = {name: side for name, side in sides.items() if isinstance(side, float | int)}
         bodies = np.concatenate([value_at_score(law, np.linspace(-3.7, 3.7, 149)) for law in laws.values()])
         ends = np.r_[bodies, list(fixed.values())]
         values = np.unique(np.r_[bodies, np.linspace(ends.min(), ends.max(), 200)])

@@ -1,7 +1,7 @@
 """The tube paper's numbers, recomputed."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -49,13 +49,22 @@ def _value(formula: Formula, values: Mapping[Any, float]) -> float:
     return float(kernel(formula)(*(values[arg] for arg in formula.args)))
 
 
+def _published_fit() -> Iterator[Published]:
+    fit, finer = (fit_power_law(TUBE, 12.5, *_RANGE, points).law for points in (9, 11))
+    for label, printed, unit, value, other in (
+        ("(38) μ", "0.8741", "", fit.mu, finer.mu),
+        ("(38) β", "8.4438e5", "h", fit.beta, finer.beta),
+    ):
+        shift = abs(other / value - 1)
+        note = f"The fit's pressures are not printed. We take 9, and allow the {100 * shift:.2g} % by which 11 differ."
+        yield Published(label, printed, value, unit, note, shift)
+
+
 def _published(results: Mapping[str, LifeScatter], shape: float, rate: float) -> tuple[Published, ...]:
-    fit = fit_power_law(TUBE, 12.5, *_RANGE)
-    points = "The pressures of the fit are not printed. We take 9, evenly spaced; from 5 to 21 of them, "
     steps = "The caption's two times are multiples of 4 h, as from steps that are halved and doubled: we allow 4 h."
     means = [
         Published(
-            f"table: mean life, {name} pressure",
+            f"table: mean life, {name.replace('w', 'W')} pressure",
             printed,
             results[name].mean_life,
             "h",
@@ -71,8 +80,7 @@ def _published(results: Mapping[str, LifeScatter], shape: float, rate: float) ->
         Published(
             "fig. 2: life at 13.8 MPa, 10 % chloride", "148588", solve(TUBE, PRESSURE, 10).life, "h", steps, 4 / 148588
         ),
-        Published("(38) μ", "0.8741", fit.mu.value, "", f"{points}μ moves by 0.1 %.", 1e-3),
-        Published("(38) β", "8.4438e5", fit.beta.value, "h", f"{points}β moves by 0.3 %.", 3e-3),
+        *_published_fit(),
         Published("(48) α", "10.4407", shape, note="A misprint.", recorded="differs"),
         Published("(48) λ", "7.5343e-13", rate),
         *means,
@@ -90,11 +98,16 @@ def _misprint_consequences(shape: float, rate: float) -> dict[str, str]:
     printed_variance = _value(findings.printed_variance, {scatter.alpha: shape, scatter.lam: rate})
     printed_rate = _value(scatter.weibull_rate, {scatter.alpha: 10.4407, scatter.M: PRESSURE})
     return {
-        "sign of the pressure": f"As printed, the design tube lasts {_life_with_printed_sign():.0f} h, not {design:.0f} h.",
-        "Weibull variance": f"As printed, the paper's own law has the variance {printed_variance:.4f}, not {_SD**2:.4f} MPa^2.",
+        "sign of the pressure": (
+            f"As printed, the design tube lasts {_life_with_printed_sign():.0f} h, not {design:.0f} h."
+        ),
+        "Weibull variance": (
+            f"As printed, the paper's own law has the variance {printed_variance:.4f}, not {_SD**2:.4f} MPa^2."
+        ),
         "equation for the Weibull shape": f"As printed, its root is α = {printed_root:.3f}, not {shape:.3f}.",
         "value of the Weibull shape": (
-            f"With the printed α and λ the mean life is {_weibull_mean_life(10.4407, 7.5343e-13):.2f} h, and with λ from (47) "
+            f"With the printed α and λ the mean life is {_weibull_mean_life(10.4407, 7.5343e-13):.2f} h, "
+            "and with λ from (47) "
             f"{_weibull_mean_life(10.4407, printed_rate):.2f} h. "
             f"The corrected α gives the paper's own {_weibull_mean_life(shape, rate):.2f} h."
         ),
@@ -108,7 +121,9 @@ def _caveat_consequences(results: Mapping[str, LifeScatter]) -> dict[str, str]:
     solved = life_scatter(TUBE, results["uniform"].pressure, 12.5)
     narrow = weibull_shape(0.004)
     return {
-        "strain intensity": f"At 25 MPa in clean steam the strain limit comes at {paper:.0f} h; with the axial strain, at {full:.0f} h.",
+        "strain intensity": (
+            f"At 25 MPa in clean steam the strain limit comes at {paper:.0f} h; with the axial strain, at {full:.0f} h."
+        ),
         "unbounded rates": f"At 40 MPa in clean steam, ω is only {late:.2f} when 99.9 % of the life is gone.",
         "power law": (
             f"For the uniform pressure, the 95 % life is {results['uniform'].gamma_life(95):.0f} h by the power law "

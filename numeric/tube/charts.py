@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..arrays import Array
 from ..charts import Axis, Chart, Guide, Series
 from ..distributions import Distribution
 from ..empirical import Empirical
@@ -21,19 +22,25 @@ def _hours(time: float) -> str:
     return f"{time:,.0f} h".replace(",", "\u202f") if 100 <= time < 1e9 else f"{time:.3g} h"
 
 
-def _stress_chart(result: TubeLife) -> Chart:
+def _stress_charts(result: TubeLife) -> list[Chart]:
     wall = result.history(result.life * np.array([0, 0.05, 0.3, 1]))
-    # The fields are polynomials in ln r once multiplied by r.
     radii = np.geomspace(wall.radii[0], wall.radii[-1], 120)
-    series = []
-    for color, time in enumerate(wall.times):
-        for label, field, style in ((_hours(time), wall.hoop_stress, "line"), ("", wall.radial_stress, "dashed")):
-            curve = np.polynomial.Chebyshev.fit(np.log(wall.radii), wall.radii * field[color], result.terms - 1)
-            series.append(Series(label, radii, curve(np.log(radii)) / radii, style, color=color))
-    caption = "Hoop stress (solid) and radial stress (dashed), from the new tube to its limit."
-    return Chart(
-        "wall-stress", "Stress through the wall", Axis("radius", "mm"), Axis("stress", "MPa"), series, (), caption
-    )
+
+    def smooth(stress: Array) -> Array:
+        # A stress times the radius is a polynomial in ln r.
+        curve = np.polynomial.Chebyshev.fit(np.log(wall.radii), wall.radii * stress, result.terms - 1)
+        return curve(np.log(radii)) / radii
+
+    return [
+        Chart(
+            f"{name}-stress",
+            f"{name.capitalize()} stress through the wall",
+            Axis("radius", "mm"),
+            Axis(f"{name} stress", "MPa"),
+            [Series(_hours(time), radii, smooth(row)) for time, row in zip(wall.times, field, strict=True)],
+        )
+        for name, field in (("hoop", wall.hoop_stress), ("radial", wall.radial_stress))
+    ]
 
 
 def life_charts(result: TubeLife) -> list[Chart]:
@@ -43,7 +50,7 @@ def life_charts(result: TubeLife) -> list[Chart]:
     strain = wall.strain_intensity.max(axis=1) / problem.tube.steel.c_star
     measures = (strain, wall.damage.max(axis=1), wall.crack)
     charts = [
-        _stress_chart(result),
+        *_stress_charts(result),
         Chart(
             "damage",
             "The way to the three limits",

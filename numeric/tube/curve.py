@@ -40,8 +40,9 @@ class _Panel(NamedTuple):
 class LifeCurve:
     """The solved life at any pressure from `low` to `high` (MPa), interpolated apart for each governing limit.
 
-    `error` is its relative error there. Over the wider range `reach` it is solved to 1e-4, and beyond that
-    extrapolated. A pressure below zero counts as zero. `breaks` are the pressures where the limit changes or the curve turns.
+    `error` is its relative error there. Over the wider range `reach` it is solved to 1e-4, and `noise` is its error;
+    beyond that it is extrapolated. A pressure below zero counts as zero. `ranges` holds each governing limit with
+    the pressures between which it governs, and `breaks` the pressures where the limit changes or the curve turns.
     """
 
     def __init__(
@@ -72,7 +73,6 @@ class LifeCurve:
         self.noise = max(panel.error for panel in panels)
         changes = [after for before, after in pairwise(panels) if before.limit != after.limit]
         starts = [0.0, *(math.exp(panel.low) for panel in changes), math.inf]
-        #: Each governing limit with the pressures between which it governs.
         self.ranges = [
             (panel.limit, *ends) for panel, ends in zip([panels[0], *changes], pairwise(starts), strict=True)
         ]

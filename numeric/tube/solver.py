@@ -25,7 +25,9 @@ FINEST_TOLERANCE, COARSEST_TOLERANCE = 1e-10, 1e-2
 PIECES = 100_000
 _LADDER = (6, 9, 13, 19, 28, 42, tube_solver.MOST_TERMS)
 _FAILURES = {
-    Status.TOO_MANY_STEPS: "the tube reaches no limit within the steps allowed: is the pressure almost always near zero?",
+    Status.TOO_MANY_STEPS: (
+        "the tube reaches no limit within the steps allowed: is the pressure almost always near zero?"
+    ),
     Status.NOT_FINITE: "the rates of creep or damage overflow: the pressure or a constant of the material is too large",
 }
 

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
+
 from symlife.derive import InputError
 from symlife.derive.laws import LAWS
 from symlife.numeric.distributions import distribution, weibull_shape

@@ -6,6 +6,7 @@ import sympy as sp
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special, stats
+
 from symlife.derive import POSITIVE, Domain, InputError, Variable
 from symlife.derive.transform import change_of_variables
 from symlife.numeric.distributions import distribution

@@ -104,7 +104,9 @@ def test_stiff_problems_are_solved():
         sp.lambdify((t, (x, y, z)), rates), (0, 1e9), [1, 0, 0], "LSODA", rtol=1e-11, atol=1e-20,
         events=lambda _, state: state[0] - 1e-3,
     )  # fmt: skip
-    assert run(rates, [1, 0, 0], x <= 1e-3, end=1e9, tolerance=1e-9) == near(0, 1, *peer.t_events[0], *peer.y_events[0][0])
+    assert run(rates, [1, 0, 0], x <= 1e-3, end=1e9, tolerance=1e-9) == near(
+        0, 1, *peer.t_events[0], *peer.y_events[0][0]
+    )
 
 
 def test_a_jump_in_a_stiff_problem_is_placed():

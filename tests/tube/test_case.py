@@ -4,6 +4,7 @@ import sys
 
 import numpy as np
 import pytest
+
 from symlife.app.result import run
 from symlife.derive import InputError
 from symlife.numeric.tube import History, Tube, lives, solve
@@ -117,5 +118,5 @@ def test_refusals_name_the_key(changes, words):
 )
 def test_charts(changes, further):
     charts = run(case(**changes)).charts()
-    assert {chart.name for chart in charts} >= {"wall-stress", "damage", *further}
+    assert {chart.name for chart in charts} >= {"hoop-stress", "damage", *further}
     assert all(np.isfinite(series.y).all() for chart in charts for series in chart.series)

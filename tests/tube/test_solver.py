@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, optimize
+
 from symlife.codegen.models import tube_solver
 from symlife.codegen.solvers import Status, compiled
 from symlife.derive import InputError, NoSolutionError

@@ -3,7 +3,6 @@
 import csv
 import math
 from functools import cache
-from importlib import resources
 
 import numpy as np
 import sympy as sp
@@ -17,6 +16,7 @@ from ....numeric.distributions import distribution
 from ....numeric.life_fits import FittedLaw
 from ...lessons.content import Exercise, Figure, Lesson, Readout, Slider
 from ...outcome import Worked
+from ...registry import MODELS
 from . import worked
 from .worked import put_in
 
@@ -28,7 +28,7 @@ STRESS = distribution("lognormal", paper.STRESS_MEAN, paper.STRESS_SD)
 @cache
 def _tests() -> Array:
     """Stress, temperature and hours, as rows."""
-    text = (resources.files(__package__) / "example" / "blade-rupture.csv").read_text(encoding="utf-8")
+    text = MODELS["blade"].text("example/blade-rupture.csv")
     _, *rows = csv.reader(line for line in text.splitlines() if not line.startswith("#"))
     return np.array(rows, dtype=float).T
 

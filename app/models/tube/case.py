@@ -20,10 +20,10 @@ from .spread import spread_outcome
 
 __all__ = ["Case", "run"]
 
-_MEASURES = {
-    "creep-strain": "creep strain over the allowed one (13)",
-    "creep-rupture": "creep damage ω (14)",
-    "stress-corrosion": "crack parameter ω_SCC (15)",
+_ENDINGS = {
+    "creep-strain": "the allowed strain is reached",
+    "creep-rupture": "damage ω reaches 1",
+    "stress-corrosion": "ω_SCC reaches 1",
 }
 # Most steels yield near this elastic strain.
 _YIELD_STRAIN = 0.002
@@ -52,18 +52,24 @@ def _warnings(case: Case, result: TubeLife, symbols: dict[Any, float]) -> Iterat
     share = result.error / result.life
     if result.slowed_cycle:
         yield (
-            f"The life holds too many cycles of pressure to follow each. They were drawn out to {result.slowed_cycle:.3g} h,"
+            "The life holds too many cycles of pressure to follow each. "
+            f"They were drawn out to {result.slowed_cycle:.3g} h,"
             " with every pressure keeping its share of the time, and the error allows for that."
         )
     elif share > max(1e-4, 10 * case.tolerance):
         yield f"With {result.terms} polynomials the life is only good to {100 * share:.2g} %."
     if (stress := symbols[formulas.sigma_eq]) > _YIELD_STRAIN * case.material.E:
-        yield f"The stress at the bore reaches {stress:.4g} MPa, at which most steels yield. The model has no plasticity."
+        yield (
+            f"The stress at the bore reaches {stress:.4g} MPa, at which most steels yield. The model has no plasticity."
+        )
     given = case.material.model_fields_set
     for exponent, coefficient in (("n", "B"), ("k", "A")):
         changed = getattr(case.material, exponent) != Material.model_fields[exponent].default
         if changed and coefficient not in given:
-            yield f"material.{exponent} is changed but {coefficient} is still the 18-8 steel's, though its unit depends on {exponent}."
+            yield (
+                f"material.{exponent} is changed but {coefficient} is still the 18-8 steel's, "
+                f"though its unit depends on {exponent}."
+            )
 
 
 def _assumptions(case: Case) -> Iterator[str]:
@@ -73,7 +79,10 @@ def _assumptions(case: Case) -> Iterator[str]:
         which = "The constants" if len(kept) == len(Material.model_fields) else f"The values of {', '.join(kept)}"
         yield f"{which} are those of the paper's 18-8 steel at 500 °C."
     if case.history:
-        yield f"After its last time the pressure {'repeats its course' if case.history.repeat else 'keeps its last value'}."
+        yield (
+            "After its last time the pressure "
+            f"{'repeats its course' if case.history.repeat else 'keeps its last value'}."
+        )
 
 
 def _progress_listing(result: TubeLife, times: Sequence[float]) -> tuple[Listing, dict[str, Any]]:
@@ -129,8 +138,8 @@ def run(case: Case, context: Context) -> Outcome:
     if loads.pressure.steady and tube.steel.a:
         steady_life = kernel(formulas.crack_time)(*(symbols[arg] for arg in formulas.crack_time.args))
     answer = [
-        Value("nominal life" if random else "life", result.life, "h", f"numerical error within {result.error:.2g} h"),
-        Value("limit", LIMIT_NAMES[result.limit], note=f"{_MEASURES[result.limit]} reaches 1"),
+        Value("nominal life" if random else "life", result.life, "h", f"estimated error {result.error:.2g} h"),
+        Value("limit", LIMIT_NAMES[result.limit], note=_ENDINGS[result.limit]),
     ]
     if case.creep and result.limit == "stress-corrosion" and math.isfinite(steady_life) and not random:
         answer.append(Value("life without creep", steady_life, "h", "from the stress of the new tube"))

@@ -122,11 +122,11 @@ class PowerLawKeys(Section):
 
 
 class Case(Section):
-    material: Annotated[Material, BeforeValidator(_named_material)] = Field(default_factory=Material)
     inner_radius: Annotated[Length, Field(gt=0)] = Field(description="radius of the bore")
     outer_radius: Annotated[Length, Field(gt=0)] = Field(description="outer radius")
     pressure: Pressure | None = Field(None, description="steam pressure")
     chloride: Chloride | None = Field(None, description="concentration of magnesium chloride")
+    material: Annotated[Material, BeforeValidator(_named_material)] = Field(default_factory=Material)
     creep: StrictBool = Field(True, description="whether the steel creeps and takes creep damage")
     strain_intensity: Annotated[Literal["paper", "full"], AnyCase] = Field("paper", description="measure of (13)")
     tolerance: Number = Field(TOLERANCE, description="relative error sought")

@@ -64,7 +64,7 @@ def _worked_examples(values: dict[Any, float]) -> dict[str, list[Worked]]:
         },
         "damage": {
             tube.equivalent_stress: "The equivalent stress at the bore of the new tube:",
-            tube.rupture_time: "Creep rupture is tens of thousands of years away.",
+            tube.rupture_time: "Creep rupture is thousands of years away.",
             tube.crack_time: "With 10 % chloride a crack takes 16 years, so it comes first.",
         },
         "galerkin": {galerkin.one_term_hoop: "The mean hoop stress, toward which creep moves both surfaces:"},
@@ -97,7 +97,7 @@ def _relaxation_figure() -> Figure:
         "Stress relaxes through the wall",
         "Move the age. The bore creeps fastest and hands load to the outer wall, while the area under the curve stays "
         "the same: it must balance the steam. Less stress at the bore means slower cracking, so creep lengthens this "
-        "tube's life. Take the chloride away, and creep has time to end the life itself.",
+        "tube's life. At high pressure and with no chloride, creep ends the life itself.",
         [
             Slider("age", "age, as a share of the life", 0, 100, 50, 1, "%"),
             Slider("p", "pressure", 8, 24, _PRESSURE, 0.2, "MPa"),
@@ -133,7 +133,7 @@ def _areas_figure() -> Figure:
         "Equal areas, from pressure to life",
         "Slide the strip along the Weibull density of the pressure. The curve carries it to a strip of lives with the "
         "same area. At low pressures the curve is steep, so the strip comes out wide and low: that is the factor "
-        "|dp/dt_*|. The exponent μ tilts the curve about the design point.",
+        "|dp/dt*|. The exponent μ tilts the curve about the design point.",
         [
             Slider("start", "start of the strip", 10, 15, 12, 0.1, "MPa"),
             Slider("width", "width of the strip", 0.2, 3, 1, 0.1, "MPa"),
@@ -157,7 +157,8 @@ def _exercises(values: dict[Any, float]) -> list[Exercise]:
     return [
         Exercise(
             "The wall is thickened to an outer radius of 23 mm; the bore stays at 17 mm. Without creep, how long does "
-            "the tube last at 13.8 MPa and 10 % chloride? Take a = 1.645e-7 per hour, b = 6.133e-3 per MPa and c = 0.09306.",
+            "the tube last at 13.8 MPa and 10 % chloride? Take a = 1.645e-7 per hour, "
+            "b = 6.133e-3 per MPa and c = 0.09306.",
             _value(tube.crack_time, thick),
             ["First find Lamé's hoop stress at the bore.", "At a constant stress, z rises along a straight line to 1."],
             [
@@ -184,19 +185,20 @@ def _exercises(values: dict[Any, float]) -> list[Exercise]:
             _value(scatter.gamma_life, safest),
             ["The shortest lives belong to the highest pressures.", "Which pressure do 99 % of tubes stay below?"],
             [
-                "Life falls with pressure, so no density is needed: put the 99th percentile of the pressure into the law.",
+                "Life falls with pressure, so no density is needed: "
+                "put the 99th percentile of the pressure into the law.",
                 _worked(scatter.gamma_life, safest),
             ],
             "h",
             1e-3,
         ),
         Exercise(
-            "The pressure is uniform from p_min to p_max, and the life is t_* = β/p. "
-            "Find the density of the life between its two ends. Write t_* as t_star.",
+            "The pressure is uniform from p_min to p_max, and the life is t* = β/p. "
+            "Find the density of the life between its two ends. Write t* as t_star.",
             scatter.uniform_life_density.at({scatter.mu: 1}),
-            ["Solve for p, and differentiate with respect to t_*.", "Multiply g = 1/(p_max − p_min) by |dp/dt_*|."],
+            ["Solve for p, and differentiate with respect to t*.", "Multiply g = 1/(p_max − p_min) by |dp/dt*|."],
             [
-                "The inverse is p = β/t_*, whose slope has the size β/t_*^2. By equal areas the density is",
+                "The inverse is p = β/t*, whose slope has the size β/(t*)^2. By equal areas the density is",
                 scatter.uniform_life_density.at({scatter.mu: 1}),
                 "It is highest at the shortest lives, although every pressure is equally likely.",
             ],
@@ -211,14 +213,15 @@ def lesson() -> Lesson:
             "A superheater tube carries steam at 500 °C and 138 bar, and is meant to do so for more than ten years. "
             "At that heat steel flows slowly under load, which is called creep, and tiny voids grow in it. "
             "Meanwhile chlorides from the feed water settle on the bore, where tension helps them open a crack.",
-            "The tube is spent at the first of three limits: it has stretched by 1 %, the voids have joined, or a crack "
+            "The tube is spent at the first of three limits: it has stretched by 1 %, the voids have joined, "
+            "or a crack "
             "has formed. The three are coupled, because creep changes the stress that drives them all.",
             "No boiler runs exactly at its design pressure. So the useful answer is not one life, but the life that, "
             "say, 95 tubes in 100 will reach.",
         ],
         diagram_caption="A section of the tube, and the hoop stress through its wall when new and after creep.",
         key_idea=[
-            "Mechanics gives each pressure one life, t_*(p). Probability then only has to be carried along that curve: "
+            "Mechanics gives each pressure one life, t*(p). Probability then only has to be carried along that curve: "
             "the tubes in a strip of pressures are the same tubes as those in the matching strip of lives, "
             "so the two strips have equal areas under their densities.",
             "The curve itself holds a surprise. Creep is fastest where stress is highest, so it unloads the bore, "
@@ -231,6 +234,8 @@ def lesson() -> Lesson:
             "sign of the pressure": "Tension counts as positive. Does the steam pull on the wall, or push?",
             "Weibull variance": "λ^(−1/α) is a pressure. What is the unit of a variance?",
             "equation for the Weibull shape": "The right side is a pure number. Is the left?",
-            "value of the Weibull shape": "Put it into (46), which should give 1/75 = 0.0133333. Then count its digits.",
+            "value of the Weibull shape": (
+                "Put it into (46), which should give 1/75 = 0.0133333. Then count its digits."
+            ),
         },
     )

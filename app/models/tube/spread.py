@@ -99,7 +99,9 @@ def _indices(case: Case, result: LifeScatter | SampledLife) -> Outcome:
 
 def _index_warnings(result: LifeIndices) -> Iterator[str]:
     if math.isinf(result.mean_life):
-        yield "The mean life is infinite: rare low pressures give lives too long to average. Use the gamma-percent lives."
+        yield (
+            "The mean life is infinite: rare low pressures give lives too long to average. Use the gamma-percent lives."
+        )
     elif result.mean_life > 10 * result.life.median():
         yield "The mean life is made by a few long-lived tubes, and is over ten times the median."
 
@@ -125,7 +127,10 @@ def _scatter_warnings(result: LifeScatter) -> Iterator[str]:
             outcome = "where the life has no end. The mean life is that of the other tubes."
         yield f"With probability {share:.2g} the pressure is zero or negative, {outcome}"
     if isinstance(result.pressure, Empirical) and result.pressure.values.size < 100:
-        yield f"{result.pressure.values.size} measured pressures say little about the 99 % life: name a distribution to fit."
+        yield (
+            f"{result.pressure.values.size} measured pressures say little about the 99 % life: "
+            "name a distribution to fit."
+        )
     if isinstance(result.curve, LifeCurve) and result.curve.error > 1e-3:
         yield f"The solved life curve is only good to {100 * result.curve.error:.2g} % in places."
 
@@ -172,7 +177,10 @@ def _sampled_scatter(case: Case, tube: Tube, loads: Loads, context: Context) -> 
         f"The random quantities are independent. {result.samples.size} tubes were drawn by scrambled Sobol points; "
         "each ± is half a 95 % interval."
     )
-    clipped = f"In {100 * result.clipped_share:.2g} % of the samples the pressure or the chloride left its range and was held at the bound."
+    clipped = (
+        f"In {100 * result.clipped_share:.2g} % of the samples the pressure or the chloride left its range and was "
+        "held at the bound."
+    )
     return _joined(_indices(case, result), Outcome([], data, (), [clipped] * bool(result.clipped_share), assumptions))
 
 

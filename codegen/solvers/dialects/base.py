@@ -2,7 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import resources
 from typing import Any, ClassVar
@@ -28,6 +28,7 @@ from ..tree import (
     Var,
     While,
     invoke,
+    literal,
     variables_in,
     with_needs,
 )
@@ -79,7 +80,9 @@ class Dialect(ABC):
         self.ordered = with_needs(module.public)
         self.prototypes = list(dict.fromkeys(v.prototype for f in self.ordered for v in f.parameters if v.prototype))
         self.defined = [function for function in self.ordered if function not in self.prototypes]
-        self.constants = list(dict.fromkeys(constant for f in self.ordered for constant in f.constants))
+        constants = [term.value for function in self.ordered for term in function.terms if term.op == "constant"]
+        noted = {constant: constant for constant in constants if constant.note}
+        self.constants = [noted.get(constant, constant) for constant in dict.fromkeys(constants)]
         self.has_status = any(term.kind is Kind.STATUS for f in self.ordered for term in f.terms)
         self.used = {term.op for function in self.ordered for term in function.terms}
         self.reserved = [*self.own_names, CHECK.name, *map(self.status, Status)]
@@ -154,6 +157,24 @@ class Dialect(ABC):
         testing = ["", "To test it against values from mpmath:", *(f"  {command}" for command in self.commands)]
         return [*prose([*self.module.doc, f"Written by symlife. {usage}"]), *testing * bool(self.module.tests)]
 
+    def constant_lines(self, declare: Callable[[str, Term], str]) -> list[str]:
+        """`declare(name, value)` for each constant, under its comment."""
+        lines = []
+        for constant in self.constants:
+            lines += [*self.comment(prose([constant.note])), declare(self.names[constant], literal(constant.value))]
+        return lines
+
+    def chapters(self) -> list[list[str]]:
+        """The text of all functions under three headings, from the module's own to the elementary."""
+        own, general = (
+            [joined([self.definition(one)]) for one in self.defined if one.is_general == wanted]
+            for wanted in (False, True)
+        )
+        helpers = [joined([self.lines(text.split("\n"), 0)]) for text in self.printer.helper_definitions()]
+        titled = {"Formulas and their solvers": own, "General methods": general, "Special functions": helpers}
+        rule = "-" * 20
+        return [[*self.comment([f"{rule} {title} {rule}"]), *texts] for title, texts in titled.items() if texts]
+
     def enter(self, function: Function) -> None:
         """Name the variables of the function that is printed next."""
         self.function = function
@@ -167,8 +188,8 @@ class Dialect(ABC):
         """What the function is for, and then what its arguments and results mean."""
         paragraphs = list(function.doc)
         for title, group in (("Arguments", function.parameters), ("Results", function.results)):
-            if rows := [(self.documented_name(var), var.note) for var in group if var.note]:
-                paragraphs.append(f"{title}:\n{table(rows)}")
+            if any(var.note for var in group):
+                paragraphs.append(f"{title}:\n{table([(self.documented_name(var), var.note) for var in group])}")
         return prose(paragraphs)
 
     def documented_name(self, var: Var) -> str:
@@ -265,7 +286,7 @@ class Dialect(ABC):
     def simple(self, statement: Statement) -> list[str]:
         match statement:
             case Allocate(array, values):
-                return self.allocate(array, [self._literal(Term("literal", Kind.FLOAT, value=v))[0] for v in values])
+                return self.allocate(array, [*map(self.code, values)])
             case Assign(target, value, op):
                 return self.store(target, value, op)
             case Evaluate(targets=targets):

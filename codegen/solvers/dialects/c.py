@@ -14,6 +14,8 @@ from .layout import joined, prose
 
 _TYPES = {Kind.FLOAT: "double", Kind.MATRIX: "double", Kind.INT: "int", Kind.BOOL: "int", Kind.STATUS: "int"}
 
+_LONGEST_PREFIX = 20
+
 _SUPPORT = {
     "dot": """\
 /* The scalar product. Eight running sums let the processor work on several terms at once. */
@@ -72,11 +74,15 @@ class CDialect(CurlyDialect):
             first if first and not first.shape and (first.kind is Kind.STATUS or len(function.results) == 1) else None
         )
 
+    @property
+    def _prefix(self) -> str:
+        return self.module.name[:_LONGEST_PREFIX].rstrip("_")
+
     def exported(self, name: str) -> str:
-        return f"{self.module.name}_{name}"
+        return f"{self._prefix}_{name}"
 
     def status(self, status: Status) -> str:
-        return f"{self.module.name.upper()}_{status.name}"
+        return f"{self._prefix.upper()}_{status.name}"
 
     def sources(self) -> dict[str, str]:
         name = self.module.name
@@ -115,17 +121,18 @@ class CDialect(CurlyDialect):
         for function in self.prototypes:
             self.enter(function)
             prototypes.append([*_comment(self.documentation(function)), *self.fold(f"typedef {self._head(function)};")])
-        functions = joined(map(self.definition, self.defined))
+        functions = joined(text for chapter in reversed(self.chapters()) for text in chapter)
         code = re.sub(r"/\*.*?\*/|//[^\n]*", "", functions, flags=re.DOTALL)
-        constants = [
-            f"enum {{ {self.names[constant]} = {constant.value} }};"
-            if isinstance(constant.value, int)
-            else f"static const double {self.names[constant]} = {self.code(literal(constant.value))};"
-            for constant in self.constants
-        ]
+        constants = self.constant_lines(
+            lambda name, value: (
+                f"enum {{ {name} = {self.code(value)} }};"
+                if value.kind is Kind.INT
+                else f"static const double {name} = {self.code(value)};"
+            )
+        )
         includes = ["#include <math.h>", *["#include <string.h>"] * ("memset(" in code)]
         support = [text for name, text in _SUPPORT.items() if re.search(rf"\b{name}\(", code)]
-        return joined([includes, constants, *prototypes, *support, *self.printer.helper_definitions(), functions])
+        return joined([includes, constants, *prototypes, *support, functions])
 
     def enter(self, function: Function) -> None:
         super().enter(function)

@@ -70,15 +70,13 @@ class FortranDialect(Dialect):
         return {**fields, "name": self._module_name, "constants": constants}
 
     def _source(self) -> str:
-        functions = joined(map(self.definition, self.defined))
-        helpers = [self.lines(helper.split("\n"), 0) for helper in self.printer.helper_definitions()]
-        special, support = support_for(joined([functions, *helpers]))
+        functions = joined(text for chapter in self.chapters() for text in chapter)
         usage = "Reals are real64. Formulas are elemental, and a solver gives its results in its last arguments."
         codes = [f"integer, parameter, public :: {self.status(s)} = {s.value} ! {s.meaning}" for s in Status]
-        constants = [
-            f"{_TYPES.get((term := literal(one.value)).kind, 'real(dp)')}, parameter :: {self.names[one]} = {self.code(term)}"
-            for one in self.constants
-        ]
+        constants = self.constant_lines(
+            lambda name, value: f"{_TYPES.get(value.kind, 'real(dp)')}, parameter :: {name} = {self.code(value)}"
+        )
+        special, support = support_for(joined([constants, functions]))
         opening = ["use, intrinsic :: iso_fortran_env, only: dp => real64", "implicit none", "private"]
         return joined(
             [
@@ -92,9 +90,8 @@ class FortranDialect(Dialect):
                 self.lines([*special, *constants], 1),
                 *map(self._interface, self.prototypes),
                 "contains",
-                *support,
-                *helpers,
                 functions,
+                *support,
                 f"end module {self._module_name}",
             ]
         )

@@ -6,7 +6,7 @@ from typing import ClassVar
 from ...languages.base import Text, indented
 from ...languages.javascript import JavaScriptPrinter
 from ..status import Status
-from ..tree import Function, Invoke, Term, Var, literal
+from ..tree import Function, Invoke, Term, Var
 from .base import C_OPERATORS, nested
 from .curly import CurlyDialect
 from .layout import joined
@@ -43,7 +43,6 @@ class JavaScriptDialect(CurlyDialect):
 
     def sources(self) -> dict[str, str]:
         name = self.module.name
-        functions = [self.definition(function) for function in self.defined]
         usage = (
             f"In a page, a script element for this file defines the global {name}. Under node, require it. "
             "Arrays are Float64Arrays, and several results come as one array."
@@ -53,10 +52,9 @@ class JavaScriptDialect(CurlyDialect):
         inside = [
             '"use strict";',
             codes,
-            [f"const {self.names[constant]} = {self.code(literal(constant.value))};" for constant in self.constants],
+            self.constant_lines(lambda name, value: f"const {name} = {self.code(value)};"),
+            *(text for chapter in self.chapters() for text in chapter),
             _DOT * ("dot" in self.used),
-            *self.printer.helper_definitions(),
-            *functions,
             ["return {", *indented(f"{each}," for each in exported), "};"],
         ]
         opening = _comment(self.opening(usage))

@@ -8,10 +8,10 @@ WIDTH = 100
 
 
 def harmless(text: str) -> str:
-    """One line of visible characters, with nothing that opens or closes a comment, a string or a script."""
+    """One line of visible characters, with nothing that opens or closes a comment or a script."""
     line = "".join(character if character.isprintable() else " " for character in text)
     line = re.sub(r"(?<=\*)(?=/)|(?<=/)(?=\*)|(?<=\?)(?=\?)|(?<=<)(?=[/!]|script)", " ", line, flags=re.IGNORECASE)
-    return line.replace("\\", "∖").replace('"', "'").rstrip()
+    return line.rstrip()
 
 
 def prose(paragraphs: Iterable[str], width: int = WIDTH - 8) -> list[str]:

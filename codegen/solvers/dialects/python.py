@@ -8,7 +8,7 @@ from typing import ClassVar
 from ...languages.base import ATOM, CHOICE, LOGIC, Body, Text, bracketed, indented
 from ...languages.python import PythonPrinter
 from ..status import Status
-from ..tree import Access, Assign, Evaluate, For, Function, Invoke, Kind, Term, Var, literal, statements_in
+from ..tree import Access, Assign, Evaluate, For, Function, Invoke, Kind, Term, Var, statements_in
 from .base import C_OPERATORS, Dialect, nested
 from .layout import folded, joined
 
@@ -33,6 +33,7 @@ def _matrix(rows):
 
 
 def _docstring(lines: Sequence[str]) -> list[str]:
+    lines = [re.sub(r'[\\"]', r"\\\g<0>", line) for line in lines]
     if len(lines) < 2:
         return [f'"""{line}"""' for line in lines]
     return [f'"""{lines[0]}', *lines[1:], '"""']
@@ -59,7 +60,7 @@ class PythonDialect(Dialect):
         return {f"{self.module.name}.py": self.single_source()}
 
     def single_source(self) -> str:
-        functions = [self.definition(function) for function in self.defined]
+        functions = [text for chapter in self.chapters() for text in chapter]
         formulas = [function for function in self.defined if function.is_formula]
         usage = (
             "It needs only NumPy 2. Formulas take numbers or arrays; a solver takes numbers, and solves one problem."
@@ -72,10 +73,10 @@ class PythonDialect(Dialect):
             "import numpy as np",
             self.fold(f"__all__ = [{exported}]"),
             ["# What a solver returns first.", *codes] * self.has_status,
-            [f"{self.names[constant]} = {self.code(literal(constant.value))}" for constant in self.constants],
+            self.constant_lines(lambda name, value: f"{name} = {self.code(value)}"),
         ]
         support = [_ELEMENTWISE * bool(formulas), _MATRIX * any(formula.results[0].shape for formula in formulas)]
-        return joined([joined(opening), *support, *self.printer.helper_definitions(), *functions], gap=2)
+        return joined([joined(opening), *support, *functions], gap=2)
 
     def enter(self, function: Function) -> None:
         super().enter(function)
@@ -105,6 +106,8 @@ class PythonDialect(Dialect):
         return [*before, *self.lines([*body.lines, *ending], 1)]
 
     def fold(self, line: str) -> list[str]:
+        if line.lstrip().startswith(("#", '"""')):
+            return [line]
         lines = folded(line, bracketed_only=True)
         if folded(line) != lines and (parts := re.fullmatch(r"( *(?:if|elif|while|return|\S+ \S?=) )(.*?)(:?)", line)):
             return folded(f"{parts[1]}({parts[2]}){parts[3]}")

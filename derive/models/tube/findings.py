@@ -174,7 +174,8 @@ READINGS = (
     Reading(
         "the trial stresses",
         "16, 19",
-        "We solve with Lamé's stress in place of the straight ramp, and with N − 1 trial stresses that are in equilibrium. "
+        "We solve with Lamé's stress in place of the straight ramp, "
+        "and with N − 1 trial stresses that are in equilibrium. "
         "The life converges to that of the printed structure, with a third of the equations.",
     ),
     Reading(
@@ -186,7 +187,8 @@ READINGS = (
     Reading(
         "a life curve that turns",
         "6",
-        "The paper takes life to fall with pressure. Just short of creep rupture, damage unloads the bore and the time to "
+        "The paper takes life to fall with pressure. Just short of creep rupture, "
+        "damage unloads the bore and the time to "
         "a crack rises; in very thick walls creep does the same. We add up (6) over the monotone pieces.",
     ),
     Reading(
@@ -198,6 +200,7 @@ READINGS = (
     Reading(
         "the terms of the expansion",
         "4",
-        "The amplitudes are only said to be uncorrelated. We take them as independent, and a pressure below zero as zero.",
+        "The amplitudes are only said to be uncorrelated. We take them as independent, "
+        "and a pressure below zero as zero.",
     ),
 )

@@ -23,7 +23,8 @@ def _map_steps() -> tuple[Step, ...]:
     forward, inverse, expansion = s.power_law.expr, s.inverse_power_law.expr, s.pressure_expansion.expr
     return (
         Step(
-            "Pressure in service is a random function of time: its expected course plus given shapes with random amplitudes.",
+            "Pressure in service is a random function of time: "
+            "its expected course plus given shapes with random amplitudes.",
             identity(
                 "(4) is linear in its amplitudes",
                 sp.Matrix([expansion.subs({s.q_1: 0, s.q_2: 0}), expansion.diff(s.q_1), expansion.diff(s.q_2)]),
@@ -32,7 +33,8 @@ def _map_steps() -> tuple[Step, ...]:
             s.pressure_expansion,
         ),
         Step(
-            "Life is then a function of the amplitudes. With one constant shape, each tube keeps its own pressure for life.",
+            "Life is then a function of the amplitudes. With one constant shape, "
+            "each tube keeps its own pressure for life.",
             identity("(5) with one constant term", s.random_life.at({s.q_1: p - s.p_0}), tube.life_without_creep.expr),
             s.random_life,
         ),
@@ -68,13 +70,14 @@ def scatter() -> Derivation:
     steps = (
         *_map_steps(),
         Step(
-            "The tubes whose pressure lies in a strip dp are those whose life lies in the matching strip dt_*. "
-            "So the areas g dp and f dt_* are equal. This holds for any monotone map.",
+            "The tubes whose pressure lies in a strip dp are those whose life lies in the matching strip dt*. "
+            "So the areas g dp and f dt* are equal. This holds for any monotone map.",
             identity("(6) carries equal areas", by_formula_6, transformed_density(height, p, inverse, life), density),
             s.life_density,
         ),
         Step(
-            "For a uniform pressure the life is no longer uniform: short lives crowd together. The whole area is still 1.",
+            "For a uniform pressure the life is no longer uniform: short lives crowd together. "
+            "The whole area is still 1.",
             normalization("(1) the life density integrates to 1", density, life, shortest, longest),
             s.uniform_life_density,
         ),
@@ -88,12 +91,13 @@ def scatter() -> Derivation:
             s.failure_probability,
         ),
         Step(
-            "The γ-percent life leaves the area γ/100 to its right: it is the life at the pressure that γ per cent of tubes stay below.",
+            "The γ-percent life leaves the area γ/100 to its right: "
+            "it is the life at the pressure that γ per cent of tubes stay below.",
             solves("(2) the gamma-percent life", [(failed, 1 - s.gamma / 100)], {life: s.gamma_life.expr}),
             s.gamma_life,
         ),
         Step(
-            "The mean life is the integral of t_* f dt_*, which by equal areas is that of t_*(p) g dp.",
+            "The mean life is the integral of t* f dt*, which by equal areas is that of t*(p) g dp.",
             identity(
                 "(2) the mean life",
                 sp.Integral(forward * height, (p, s.p_min, s.p_max)),
@@ -205,7 +209,8 @@ def _weibull_steps() -> tuple[Step, ...]:
             s.weibull_variance,
         ),
         Step(
-            "Dividing by the squared mean removes λ. One equation is left for the shape α, and it is solved numerically.",
+            "Dividing by the squared mean removes λ. One equation is left for the shape α, "
+            "and it is solved numerically.",
             identity("(46) follows from (45)", variance / mean**2, s.shape_equation.expr),
             s.shape_equation,
         ),

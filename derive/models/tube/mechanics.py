@@ -55,7 +55,8 @@ def stresses() -> Derivation:
             tube.residuals,
         ),
         Step(
-            "Let a cold tube, crept or not, expand freely by α_T ΔT r. It then solves the hot tube's equations with the "
+            "Let a cold tube, crept or not, expand freely by α_T ΔT r. "
+            "It then solves the hot tube's equations with the "
             "same stresses, so a uniform temperature causes none.",
             identity(
                 "a uniform thermal strain causes no stress",
@@ -65,7 +66,8 @@ def stresses() -> Derivation:
             tube.thermal_displacement,
         ),
         Step(
-            "A new tube has not crept. Lamé's radial stress, a constant plus a multiple of 1/r^2, meets both surface conditions.",
+            "A new tube has not crept. Lamé's radial stress, a constant plus a multiple of 1/r^2, "
+            "meets both surface conditions.",
             all_equal(
                 "Lamé's stress meets the surface conditions",
                 (radial.subs(r, r_1), tube.bore_condition.expr),
@@ -108,7 +110,8 @@ def _creep_steps() -> tuple[Step, ...]:
     loaded = (sigma_t > 0,)
     return (
         Step(
-            "Creep answers to one measure of the two stresses, von Mises's, which in a tensile test is the stress itself.",
+            "Creep answers to one measure of the two stresses, von Mises's, "
+            "which in a tensile test is the stress itself.",
             identity(
                 "the equivalent stress is von Mises's",
                 intensity**2,
@@ -135,7 +138,7 @@ def _creep_steps() -> tuple[Step, ...]:
             tube.strain_intensity,
         ),
         Step(
-            "The tube is spent when this share reaches 1, with c_* = 1 %.",
+            "The tube is spent when this share reaches 1, with c* = 1 %.",
             identity("the strain limit is c_i = c_*", tube.strain_usage.expr * tube.c_star, tube.c_i),
             tube.strain_usage,
         ),

@@ -31,7 +31,8 @@ def _trial_steps() -> tuple[Step, ...]:
             galerkin.expansion,
         ),
         Step(
-            "Let ξ run from −1 to 1 in equal ratios of the radius. A few polynomials then serve a thick wall as well as a thin one.",
+            "Let ξ run from −1 to 1 in equal ratios of the radius. "
+            "A few polynomials then serve a thick wall as well as a thin one.",
             all_equal("ξ spans the wall", (radius.subs(xi, -1), r_1), (radius.subs(xi, 1), r_2)),
             galerkin.wall_radius,
         ),
@@ -74,7 +75,8 @@ def _operator_steps() -> tuple[Step, ...]:
     balance = sp.expand((weights[2] * residuals[2]).subs(one_term))
     return (
         Step(
-            "Put the sums into (10). The residuals are linear in the coefficients, and this matrix holds what one trial function adds.",
+            "Put the sums into (10). The residuals are linear in the coefficients, "
+            "and this matrix holds what one trial function adds.",
             identity(
                 "the Galerkin operator follows from (10)", galerkin.elastic_operator.expr, residuals.jacobian(amounts)
             ),
@@ -86,7 +88,8 @@ def _operator_steps() -> tuple[Step, ...]:
             galerkin.loads,
         ),
         Step(
-            "N polynomials cannot cancel the residuals everywhere. Galerkin asks only that they be orthogonal to the trial "
+            "N polynomials cannot cancel the residuals everywhere. "
+            "Galerkin asks only that they be orthogonal to the trial "
             "functions over the cross-section, whose area grows as r dr. That gives 3N linear equations.",
             identity(
                 "the test functions are the trial functions",
@@ -138,7 +141,8 @@ def _reduction_steps() -> tuple[Step, ...]:
         ),
         Step(
             "Weigh the two strain equations with such a stress. The displacement gathers into the slope of r ψ_rr u_r, "
-            "whose integral is zero. What is left must integrate to zero too, and gives the stresses from the creep strains.",
+            "whose integral is zero. What is left must integrate to zero too, "
+            "and gives the stresses from the creep strains.",
             identity(
                 "the displacement drops out of (31)",
                 (psi_r * radial_row + psi_t * hoop_row) * r,
@@ -154,7 +158,8 @@ def _rate_steps() -> tuple[Step, ...]:
     fluid = {galerkin.fluidity: galerkin.creep_fluidity.expr}
     return (
         Step(
-            "The creep strains come from ordinary differential equations. Under Lobatto's quadrature their mass matrix is "
+            "The creep strains come from ordinary differential equations. "
+            "Under Lobatto's quadrature their mass matrix is "
             "diagonal, so they hold point by point, at N points of the wall. Both share one factor.",
             identity(
                 "the fluidity is that of (11)",

@@ -10,8 +10,10 @@ from ..tree import BINDERS, is_divisor, negated, parts, walk
 
 
 def why_no_value(read: Relation, scope: Scope) -> str:
-    """Why a link would be misread if its symbols were taken as independent. Empty if it would not."""
+    """Why a link would be misread if its symbols were taken as real and independent. Empty if it would not."""
     for part in (part for side in (read.left, read.right) for part in walk(side)):
+        if "i" not in scope.symbols and _looks_complex(part, read):
+            return 'complex numbers are not supported; if i is real, declare "i real"'
         if part.func in (sp.Derivative, AT):
             x = part.args[1] if part.func is AT else part.args[1][0]
             body = Resolver(scope.leaving_open([x.name]))(part.args[0])
@@ -19,6 +21,12 @@ def why_no_value(read: Relation, scope: Scope) -> str:
                 kind = "a boundary or initial condition" if part.func is AT else "a differential equation"
                 return f"{kind}: {body} is not given as a function of {x}"
     return ""
+
+
+def _looks_complex(part: sp.Basic, read: Relation) -> bool:
+    i = sp.Symbol("i")
+    free = i in read.left.free_symbols | read.right.free_symbols
+    return free and (part.has(i) if isinstance(part, sp.exp) else part == read.left == i**2)
 
 
 def why_no_identity(read: Relation, scope: Scope) -> str:

@@ -16,7 +16,7 @@ _DIFFERENTIAL = "<d>"
 
 
 class CalculusReader(SymbolReader, ABC):
-    last_integrated = ""
+    integrated: tuple[str, ...] = ()
 
     @abstractmethod
     def argument(self) -> sp.Expr:
@@ -39,7 +39,7 @@ class CalculusReader(SymbolReader, ABC):
         mark = [replace(self.tokens[position], kind="command", text=_DIFFERENTIAL)] * (depth == 0)
         after, explicit = self.tokens[self.index], self.tokens[position - 1].text == "*"
         self.tokens[position - explicit : self.index] = unit + mark
-        self.index, self.last_integrated = start, x.name
+        self.index, self.integrated = start, (*self.integrated, x.name)
         with self.binding(x.name):
             body = self.expression() if mark else self.signed_term()
         if mark:
@@ -166,8 +166,9 @@ class CalculusReader(SymbolReader, ABC):
             return _at(body, x, low)
         named, high = self._bar_end("^")
         names = {symbol.name for symbol in body.free_symbols}
-        likely = names if len(names) == 1 else names & {self.last_integrated}
-        if (x := x or named) is None and not likely:
+        later = (self.peek(at + 1).text for at in range(len(self.tokens) - self.index) if self.at("d", ahead=at))
+        likely = names if len(names) == 1 else names & {*self.integrated, *later}
+        if (x := x or named) is None and len(likely) != 1:
             raise self.error("say which symbol runs between these limits, as in |_{x=a}^{b}", bar)
         x = x or sp.Symbol(*likely)
         return add(_at(body, x, high), negate(_at(body, x, low)))

@@ -1,0 +1,68 @@
+"""Many bracketed equations at once. A fixed number of Newton steps has no branches, so it runs as a vector kernel.
+
+It accepts a root on the evidence that `roots.bracketed_newton` first looks for, and leaves the rest to that solver.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from ...derive.problems import System
+from ...derive.symbols import domain_of
+from ..backends.native import NativeFunction
+from ..graph import FALSE, Node, Routine, argument, number
+from ..helpers.elementary import is_finite, select
+from ..threads import in_threads
+from .calculus import substituted
+from .evaluation import Evaluation
+from .roots import CLOSE, SETTLED
+from .tree import Var
+
+_STEPS = 5
+_SOLVES_A_THREAD = 2500
+
+
+def _newton_steps(system: System) -> Routine | None:
+    """The root as a function of the parameters, or NaN where it is in doubt."""
+    symbols = [*system.parameters, *system.unknowns]
+    lowered = Evaluation(symbols, (Var(symbol.name).term for symbol in symbols))
+    residuals = lowered.nodes(system.residuals, guarded=False)
+    equation = [*residuals, *lowered.jacobian(residuals, system.unknowns)]
+    low, high, x = lowered.nodes([*system.bracket, *system.start], guarded=False)
+    if lowered.has_loops:
+        return None
+    going = is_finite(low) & is_finite(high)
+    for position, domain in enumerate(map(domain_of, system.parameters)):
+        least, most = (
+            float(end) if end.is_number else side for end, side in ((domain.low, -math.inf), (domain.high, math.inf))
+        )
+        going &= (argument(position) >= least) & (argument(position) <= most)
+    root: Node = number(math.nan)
+    last_step, closing_in = number(math.inf), FALSE
+    for _ in range(_STEPS):
+        residual, slope = substituted(equation, {argument(len(system.parameters)): x})
+        x, step = x - residual / slope, abs(residual / slope)
+        going &= (low <= x) & (x <= high) & is_finite(slope) & (step < last_step)
+        root = select(going & closing_in & (step <= SETTLED * abs(x)) & (step < 0.01 * last_step), x, root)
+        closing_in, last_step = (step <= CLOSE * abs(x)) & (step < 0.25 * last_step), step
+    return Routine(len(system.parameters), (root,))
+
+
+@lru_cache(maxsize=64)
+def _kernel(system: System) -> NativeFunction | None:
+    routine = _newton_steps(system) if system.is_bracketed else None
+    return routine and NativeFunction.compiled(routine, [True] * routine.arity)
+
+
+def easy_roots(system: System, parameters: Sequence[np.ndarray]) -> np.ndarray:
+    """For each set of parameters the root, or NaN where the whole solver is needed."""
+    roots = np.full(len(parameters[0]), math.nan)
+    if kernel := _kernel(system):
+
+        def solve(begin: int, end: int) -> None:
+            (roots[begin:end],) = kernel([values[begin:end] for values in parameters], (end - begin,))
+
+        in_threads(solve, len(roots), _SOLVES_A_THREAD)
+    return roots

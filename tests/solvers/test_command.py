@@ -1,0 +1,94 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+CIRCLE = """
+[definitions]
+height = "exp(-b*x)*cos(a*x + c) + a*b*c/(1 + x^2)"
+
+[[system]]
+name = "height"
+unknowns = ["u", "v"]
+equations = ["u^2 + v^2 = 4 + a^2", "u*v = sin(b*c)"]
+guess = [2, 0]
+"""
+CLAIMS = """
+[[claim]]
+label = "double angle"
+that = "sin(2*x) = 2*sin(x)*cos(x)"
+
+[[claim]]
+label = "area"
+that = "integrate(t, t, 0, x) = x^2/2"
+"""
+
+
+def contents(folder):
+    return {file.name: file.read_bytes() for file in folder.iterdir()}
+
+
+def test_the_files_are_the_same_under_any_hash_seed(cli, tmp_path, monkeypatch):
+    (tmp_path / "circle.toml").write_text(CIRCLE)
+    for seed in ("1", "2"):
+        monkeypatch.setenv("PYTHONHASHSEED", seed)
+        done = cli("codegen", "circle.toml", "--lang", "all", "-o", seed, "--json")
+    assert contents(tmp_path / "1") == contents(tmp_path / "2")
+    assert len(done.json["files"]) == len(contents(tmp_path / "2")) == 9
+    assert done.json["functions"]["c"] == ["circle_height", "circle_solve_height"]
+
+
+def test_a_changed_file_is_replaced_only_when_asked(cli, tmp_path):
+    arguments = "codegen", "Erosion", "--lang", "JS", "--only", "peak_rate"
+    (tmp_path / "erosion.js").write_text("mine")
+    assert "--force" in cli(*arguments, code=2).stderr
+    assert contents(tmp_path) == {"erosion.js": b"mine"}
+    assert "node test_erosion.js" in cli(*arguments, "--force").stdout
+    assert (tmp_path / "erosion.js").read_text().count("\nfunction peak_rate(") == 1
+
+
+def test_a_file_of_claims_gives_their_sides(cli, tmp_path):
+    (tmp_path / "claims.toml").write_text(CLAIMS)
+    done = cli("codegen", "claims.toml", "-l", "py", "--json")
+    assert done.json["functions"] == {"python": ["double_angle_left", "double_angle_right", "area_right"]}
+    assert "area left" in done.stderr
+
+
+def test_a_system_that_was_never_solved_is_not_called_tested(cli, tmp_path):
+    (tmp_path / "none.toml").write_text('[[system]]\nname = "never"\nunknowns = ["x"]\nequations = ["x^2 = -1"]')
+    done = cli("codegen", "none.toml")
+    assert "No self-test for never" in done.stderr
+    assert not (tmp_path / "test_none.c").exists()
+
+
+@pytest.mark.parametrize(
+    ("target", "text", "message"),
+    [
+        ("tub", "", "Did you mean 'tube'?"),
+        ("mine.toml", 'title = "Empty"', "nothing to generate"),
+        ("mine.toml", '[definitions]\nf = "x"\ng = "sum(x^j/j^3, j, 1, oo)"', "--only"),
+    ],
+)
+def test_what_cannot_be_generated_is_explained(cli, tmp_path, target, text, message):
+    (tmp_path / "mine.toml").write_text(text)
+    assert message in cli("codegen", target, "-o", "out", code=2).stderr
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_warm_run_lowers_nothing_and_tells_systems_apart(tmp_path):
+    script = """
+import sympy as sp
+from symlife.codegen.solvers import compiled, parts, translations
+from symlife.derive import POSITIVE, REAL, Variable
+from symlife.derive.problems import System
+
+translations._own_digest = lambda: "unchanged"
+for domain in (REAL, POSITIVE):
+    x = Variable("x", domain=domain)
+    print(compiled(System("root", [x], [x**2 + x - 6], guess=[-9]), "numpy")()[1])
+print(parts.function_of.cache_info().misses > 0)
+"""
+    environment = {**os.environ, "SYMLIFE_CACHE_DIR": str(tmp_path / "cache")}
+    outputs = [subprocess.check_output([sys.executable, "-c", script], env=environment, text=True) for _ in range(2)]
+    assert [output.split() for output in outputs] == [["-3.0", "2.0", "True"], ["-3.0", "2.0", "False"]]
