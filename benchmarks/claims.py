@@ -116,9 +116,8 @@ def main(verbose: bool = False) -> None:
     )
     for entry, check in ours.items():
         if verbose and (said_by(check) != entry.holds or not mended.get(entry, True)):
-            print(
-                f"{entry.file}: {entry.text}: {check.verdict}, {check.reason if entry not in mended else 'not repaired'}"
-            )
+            reason = "not repaired" if entry in mended else check.reason
+            print(f"{entry.file}: {entry.text}: {check.verdict}, {reason}")
 
 
 if __name__ == "__main__":

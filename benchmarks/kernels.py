@@ -1,6 +1,5 @@
 """Every model's kernels beside sympy.lambdify, numba, SymEngine and numexpr. Name models to run only those."""
 
-import math
 import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -112,7 +111,10 @@ def main() -> None:
         results = {name: measured(formula) for name, formula in formulas(sys.argv[1:] or list(MODELS))}
     print_table(
         [f"Kernel, {POINTS:,} points", "Time", *COLUMNS],
-        ([name, duration(own), *(ratio(gain) if gain else "-" for gain in gains)] for name, (own, gains) in results.items()),
+        (
+            [name, duration(own), *(ratio(gain) if gain else "-" for gain in gains)]
+            for name, (own, gains) in results.items()
+        ),
     )
     print_table(["Against", "Geometric mean", "Least", "Most", "Kernels"], summary([g for _, g in results.values()]))
     print_table(["Points of the lower fatigue branch", "Time", "Peak memory"], growth())

@@ -2,7 +2,7 @@
 
     python benchmarks/latex.py FOLDER [-v]
 
-FOLDER holds the papers as NAME.txt; they are no part of the project. With -v, what is not read is listed with the reason.
+FOLDER holds the papers as NAME.txt; they are no part of the project. With -v, each skipped formula is listed.
 """
 
 import re

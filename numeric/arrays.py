@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..derive.errors import InputError
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]
 Flags = NDArray[np.bool_]
 # Long work calls this with the amount done and the amount in all.
 Progress = Callable[[int, int], None]

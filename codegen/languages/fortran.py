@@ -109,8 +109,14 @@ class FortranPrinter(Printer):
     case_sensitive = False
     reserved = frozenset((*_CALLED.split(), *ELEMENTARY, *_CONSTANTS, *_SUPPORT, "dp", "selected_int_kind", "unused"))
     operators: ClassVar[Mapping[str, str]] = {
-        **{"add": "+", "sub": "-", "mul": "*", "div": "/"},
-        **{"lt": "<", "le": "<=", "and": ".and.", "or": ".or."},
+        "add": "+",
+        "sub": "-",
+        "mul": "*",
+        "div": "/",
+        "lt": "<",
+        "le": "<=",
+        "and": ".and.",
+        "or": ".or.",
     }
     functions: ClassVar[Mapping[str, str]] = {
         **{name: f"{name}({{0}})" for name in (*ELEMENTARY, "abs", "erf", "erfc")},

@@ -54,7 +54,9 @@ class Series(NamedTuple):
         lowest, lead = self.lowest, self.coefficients[self.lowest]
         if abs(exponent) > 64 or (exponent.denominator > 1 and (lowest or lead != 1)):
             raise NoSeriesError
-        rest = Series({n - lowest: Fraction(a, lead) for n, a in self.coefficients.items() if n > lowest}, self.order - lowest)
+        rest = Series(
+            {n - lowest: Fraction(a, lead) for n, a in self.coefficients.items() if n > lowest}, self.order - lowest
+        )
         binomial = rest.inside(lambda n: Fraction(prod(exponent - k for k in range(n)), factorial(n)))
         shift, scale = int(lowest * exponent), Fraction(lead) ** int(exponent)
         return Series({n + shift: scale * a for n, a in binomial.coefficients.items()}, binomial.order + shift)

@@ -188,7 +188,7 @@ def _system(system: System) -> Function:
     doc = [
         heading(system.meaning or f"Solves for {_listed(system.unknowns)}", system.number),
         "\n".join(equation(*sides) for sides in system.equations),
-        f"Solved by Newton's method, {'kept within a bracket' if bracketed else 'damped'}. Without a root it gives NaN.",
+        f"Solved by Newton's method, {'kept within a bracket' if bracketed else 'damped'}. With no root it gives NaN.",
     ]
     return Function(system.name, doc, parameters, results, [*body, Return([status.term, *answers])])
 

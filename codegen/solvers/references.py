@@ -88,7 +88,7 @@ def _candidates(symbols: Sequence[sp.Symbol]) -> list[Point]:
 
 
 def _formula_cases(formula: Formula, points: Iterable[Point]) -> list[Case]:
-    """A few points, and one more for each further branch that some point takes. Zeros show little, so they come last."""
+    """A few points, and one more for each further branch that some point takes. Zeros show little and come last."""
     (result,) = function_of(formula).results
     exprs = list(formula.expr) if result.shape else [formula.expr]
     tests = [test for expr in exprs for test in expr.atoms(sp.Rel) if test.free_symbols <= set(formula.args)]

@@ -28,8 +28,15 @@ _SOLVES_A_THREAD = 256
 _LOCKSTEP_FROM = {"native": 1000, "auto": 1_000_000}
 _TYPES: Mapping[Kind, Any] = {Kind.FLOAT: np.float64, Kind.INT: np.int64, Kind.STATUS: np.int64, Kind.BOOL: np.bool_}
 _SIZE_OPERATIONS: Mapping[str, Callable[..., int]] = {
-    **{"add": operator.add, "sub": operator.sub, "mul": operator.mul, "neg": operator.neg, "abs": abs},
-    **{"quotient": operator.floordiv, "remainder": operator.mod, "min": min, "max": max},
+    "add": operator.add,
+    "sub": operator.sub,
+    "mul": operator.mul,
+    "neg": operator.neg,
+    "abs": abs,
+    "quotient": operator.floordiv,
+    "remainder": operator.mod,
+    "min": min,
+    "max": max,
 }
 
 # Both backends fill `results` from `scalars`, which have one row for each call, and pass the arrays to every call.

@@ -94,8 +94,7 @@ def dormand_prince(
     for i in range(n):
         change += abs(k7[i] - k6[i])
         distance += abs(new[i] - stage[i])
-    stiffness = abs(h) * change / distance
-    return stiffness
+    return abs(h) * change / distance
 
 
 @routine

@@ -81,7 +81,7 @@ class Calculus:
         return found.pop() if len(found) == 1 else None
 
     def _at_zero(self, expr: sp.Expr, setting: Setting) -> sp.Expr | None:
-        """The limit as ABOVE_ZERO falls to zero: by continuity, and by SymPy for the smallest parts that are indeterminate."""
+        """The limit as ABOVE_ZERO falls to zero: by continuity, and by SymPy for the smallest indeterminate parts."""
         if not expr.has(ABOVE_ZERO):
             return expr
         if expr == ABOVE_ZERO:

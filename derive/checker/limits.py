@@ -103,9 +103,9 @@ def _trend(values: list[Value], bits: int) -> Value:
     if first == second == third and (isinstance(first, Fraction) or iv.is_infinite(first)):
         return first
     sizes = [iv.size(value) for value in values]
-    if sizes[0] > bits // 2 and sizes[0] < sizes[1] < sizes[2] and len({iv.signs(value) for value in values}) == 1:
-        if not iv.may_vanish(third):
-            return iv.INFINITY if iv.sign(third) > 0 else iv.MINUS_INFINITY
+    growing = bits // 2 < sizes[0] < sizes[1] < sizes[2]
+    if growing and len({iv.signs(value) for value in values}) == 1 and not iv.may_vanish(third):
+        return iv.INFINITY if iv.sign(third) > 0 else iv.MINUS_INFINITY
     if not all(map(iv.is_bounded, values)):
         raise OutOfReach
     early, late = (iv.subtract(b, a, 2 * bits) for a, b in pairwise(values))

@@ -24,7 +24,9 @@ from .transport import OUT_OF_TIME, pack, receive, send
 
 TIME_LIMIT = 10.0
 _WORKERS = 2
-_START = "import pickle, runpy, sys; sys.path[:] = pickle.load(sys.stdin.buffer); runpy.run_module({!r}, run_name='__main__')"
+_START = """import pickle, runpy, sys
+sys.path[:] = pickle.load(sys.stdin.buffer)
+runpy.run_module({!r}, run_name="__main__")"""
 
 _idle: list["_Worker"] = []
 _everyone: set["_Worker"] = set()

@@ -44,9 +44,9 @@ def _digits(value: Value, digits: int) -> str:
         return "oo" if iv.sign(value) > 0 else "-oo"
     if iv.may_vanish(value):
         return "0"
-    if isinstance(value, Fraction) and abs(iv.size(value)) < 2000 and value.denominator.bit_length() < 2000:
-        if len(exact := number_text(value)) <= digits + 3 and "..." not in exact:
-            return exact
+    short = isinstance(value, Fraction) and abs(iv.size(value)) < 2000 and value.denominator.bit_length() < 2000
+    if short and len(exact := number_text(value)) <= digits + 3 and "..." not in exact:
+        return exact
     if abs(iv.size(value)) > 10**15:
         logarithm = libmp.to_str(
             libmp.mpf_log(libmp.mpf_abs(iv.middle(value, 200)), 200), digits + len(str(iv.size(value))[:40])

@@ -159,9 +159,9 @@ class SignFinder:
             return ANY
         more, less = sp.Add(*gains), sp.Add(*losses)
         roots = [each for each in expr.atoms(sp.Pow) if each.exp.is_Rational and each.exp.q == 2]
-        if (roots or expr.has(sp.Abs)) and self._level < 8 and min(len(gains), len(losses)) == 1:
-            if _is_settled(found := self(sp.expand(more**2 - less**2))):
-                return found
+        squaring_helps = (roots or expr.has(sp.Abs)) and self._level < 8 and min(len(gains), len(losses)) == 1
+        if squaring_helps and _is_settled(found := self(sp.expand(more**2 - less**2))):
+            return found
         return ANY
 
     def _as_ratio(self, first: sp.Expr, second: sp.Expr) -> Signs:

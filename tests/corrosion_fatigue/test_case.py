@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+
 from symlife.app.result import run
 from symlife.derive import InputError
 from symlife.numeric.corrosion_fatigue import Curve

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate
+
 from symlife.codegen import kernel
 from symlife.derive import InputError
 from symlife.derive.models.corrosion_fatigue import formulas

@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import optimize, stats
+
 from symlife.derive import InputError, NoSolutionError
 from symlife.numeric.corrosion_fatigue import Curve, fit_curve
 

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+
 from symlife.derive import InputError, NoSolutionError
 from symlife.numeric.corrosion_fatigue import Curve, residual_life
 

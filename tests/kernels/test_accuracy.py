@@ -61,7 +61,9 @@ def test_cancellations_in_scalar_calls(references):
 def test_the_lower_fatigue_branch(backend, coefficient, scale):
     stresses = np.r_[np.geomspace(1e-6, 1000, 60), 900, 930, 950]
     with mpmath.workdps(40):
-        expected = [float(-coefficient / mpmath.mpf(s) * mpmath.log1p(-mpmath.exp(-mpmath.mpf(s) / scale))) for s in stresses]
+        expected = [
+            float(-coefficient / mpmath.mpf(s) * mpmath.log1p(-mpmath.exp(-mpmath.mpf(s) / scale))) for s in stresses
+        ]
     np.testing.assert_allclose(kernel(lower_life, backend)(stresses, coefficient, scale), expected, rtol=5e-13)
 
 

@@ -14,7 +14,26 @@ from symlife.codegen.lowering import lower
 from symlife.derive import Phi, PhiInverse
 
 x, y = sp.symbols("x y")
-SIZES = [1e-300, 1e-17, 1e-5, 0.3, 0.5, 0.77, 0.9999, 1.2, 1.6, 2.5, 3.7, 9.4, 10.6, 25.5, 37.2, 170.3, 700.1, 1e6 + 0.25]
+SIZES = [
+    1e-300,
+    1e-17,
+    1e-5,
+    0.3,
+    0.5,
+    0.77,
+    0.9999,
+    1.2,
+    1.6,
+    2.5,
+    3.7,
+    9.4,
+    10.6,
+    25.5,
+    37.2,
+    170.3,
+    700.1,
+    1e6 + 0.25,
+]
 POINTS = np.array([*SIZES, 3, 4, 12, 20, *(-size for size in SIZES)])
 BINARY = [sp.atan2, sp.Mod, sp.Max, sp.Min, sp.Heaviside, sp.KroneckerDelta, sp.binomial, sp.beta, sp.Pow]
 UNARY = [f for f in PORTABLE if f not in BINARY and not issubclass(f, sp.Rel) and f not in (sp.digamma, sp.trigamma)]
@@ -67,7 +86,9 @@ def test_the_reference_agrees_with_known_values():
 
 
 def test_whole_numbers_come_out_whole(backend):
-    factorial, binomial = lambdify([x, y], [sp.factorial(x), sp.binomial(y, x)], backend)(np.arange(17), [[30], [-3], [5]])
+    factorial, binomial = lambdify([x, y], [sp.factorial(x), sp.binomial(y, x)], backend)(
+        np.arange(17), [[30], [-3], [5]]
+    )
     assert factorial[0].tolist() == [math.factorial(k) for k in range(17)]
     assert binomial[0].tolist() == [math.comb(30, k) for k in range(17)]
     assert binomial[1].tolist() == [(-1) ** k * math.comb(k + 2, k) for k in range(17)]

@@ -42,7 +42,6 @@ def any_backend(request, tool):
         ([B, x], sp.Sum(B[j] * x**j, (j, 0, 2)), [[1, 2, 3], 2]),
         (x, (x > 0) & ~(x > 2), [1]),
     ],
-    ids=str,
 )
 def test_it_takes_what_sympy_takes(args, expr, values, any_backend):
     ours, theirs = lambdify(args, expr, any_backend)(*values), sp.lambdify(args, expr)(*values)
@@ -52,7 +51,9 @@ def test_it_takes_what_sympy_takes(args, expr, values, any_backend):
 def test_keywords_and_awkward_names(any_backend):
     names = ["lambda", "gamma", "E", "N", "int", "σ", "T", "t", "np", "math", "self", "x0", "t1", "a b", "float"]
     symbols = [sp.Symbol(name) for name in names]
-    function = lambdify(symbols, sum(2**k * symbol for k, symbol in enumerate(symbols)) + sp.exp(symbols[0]), any_backend)
+    function = lambdify(
+        symbols, sum(2**k * symbol for k, symbol in enumerate(symbols)) + sp.exp(symbols[0]), any_backend
+    )
     for k, name in enumerate(names[1:], 1):
         assert function(**{**dict.fromkeys(names, 0), name: 1}) == 2**k + 1
     assert function(*[np.zeros(2)] * len(names)).tolist() == [1, 1]

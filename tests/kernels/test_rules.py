@@ -1,5 +1,5 @@
 """Each rewriting rule, verified: the code that it makes is read back as a formula, and the checker decides that it
-equals the one written. Where the code has two forms, the one read is that which runs at a point where the rule is needed.
+equals the one written. Where the code has two forms, the one read runs at a point where the rule is needed.
 """
 
 import math

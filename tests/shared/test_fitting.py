@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 from scipy import stats
+
 from symlife.derive import NoSolutionError
 from symlife.numeric.fitting import Estimate, fit_linear
 

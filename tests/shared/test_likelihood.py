@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 from scipy import optimize, stats
+
 from symlife.derive import NoSolutionError
 from symlife.numeric.likelihood import (
     NoPeakError,

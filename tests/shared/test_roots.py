@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+
 from symlife.derive import NoSolutionError
 from symlife.numeric.roots import invert_increasing, positive_root, root_between
 

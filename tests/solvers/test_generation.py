@@ -113,7 +113,7 @@ def test_a_file_name_hides_no_standard_module():
 
 def test_faults_in_a_program_are_named():
     formula = Formula("f", y, x)
-    with pytest.raises(InputError, match="in wave: .*besselj"):
+    with pytest.raises(InputError, match=r"in wave: .*besselj"):
         generate(Program("own", [Formula("wave", y, sp.besselj(0, x))]), "c")
     with pytest.raises(InputError, match="Did you mean 'fortran'"):
         generate(Program("own", [formula]), "fortan")

@@ -51,7 +51,7 @@ def test_calculus(text, value):
 
 
 def test_names_are_ordinary_and_keep_their_case():
-    names = "E N S Q I O beta gamma lambda T t".split()
+    names = ["E", "N", "S", "Q", "I", "O", "beta", "gamma", "lambda", "T", "t"]
     assert {symbol.name for symbol in parse(" + ".join(names)).free_symbols} == set(names)
     assert parse("λ*σ₁") == parse("lambda*sigma_1")
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from symlife.derive import Phi
 from symlife.derive.text import declare, parse, parse_claim, to_latex, to_text
 
-NAMES = "x y T t E I N d lambda beta sigma_r V_0 t_star DeltaT xbar".split()
+NAMES = ["x", "y", "T", "t", "E", "I", "N", "d", "lambda", "beta", "sigma_r", "V_0", "t_star", "DeltaT", "xbar"]
 SCOPE = declare(f"{', '.join(NAMES)} positive")
 SYMBOLS = [SCOPE.variables[name] for name in NAMES]
 POINT = {symbol: sp.Rational(7 + 3 * index, 23) for index, symbol in enumerate(SYMBOLS)}

@@ -59,10 +59,16 @@ class CDialect(CurlyDialect):
     own_names = (*_SUPPORT, "memset", "failures", "checks")
     operators: ClassVar[Mapping[str, str]] = {**C_OPERATORS, "quotient": "/"}
     functions: ClassVar[Mapping[str, str]] = {
-        **{"min": "lesser({0}, {1})", "max": "greater({0}, {1})", "abs of ints": "greater_int({0}, -({0}))"},
-        **{"min of ints": "lesser_int({0}, {1})", "max of ints": "greater_int({0}, {1})"},
-        **{"round_down": "(int)floor({0})", "round_up": "(int)ceil({0})", "truncate": "(int)({0})"},
-        **{"is_finite": "isfinite({0})", "is_nan": "isnan({0})"},
+        "min": "lesser({0}, {1})",
+        "max": "greater({0}, {1})",
+        "abs of ints": "greater_int({0}, -({0}))",
+        "min of ints": "lesser_int({0}, {1})",
+        "max of ints": "greater_int({0}, {1})",
+        "round_down": "(int)floor({0})",
+        "round_up": "(int)ceil({0})",
+        "truncate": "(int)({0})",
+        "is_finite": "isfinite({0})",
+        "is_nan": "isnan({0})",
     }
     truths = ("0", "1")
 

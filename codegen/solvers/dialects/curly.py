@@ -45,9 +45,16 @@ def _declared_in_place(block: Sequence[Statement], variables: Sequence[Var]) -> 
 
 class CurlyDialect(Dialect):
     words: ClassVar[Mapping[str, str]] = {
-        **{"if": "if ({}) {{", "else if": "}} else if ({}) {{", "else": "}} else {{", "end if": "}}"},
-        **{"while": "while ({}) {{", "end loop": "}}", "break": "break;", "continue": "continue;"},
-        **{"not": "!{}", "comment": "// {}"},
+        "if": "if ({}) {{",
+        "else if": "}} else if ({}) {{",
+        "else": "}} else {{",
+        "end if": "}}",
+        "while": "while ({}) {{",
+        "end loop": "}}",
+        "break": "break;",
+        "continue": "continue;",
+        "not": "!{}",
+        "comment": "// {}",
     }
 
     @abstractmethod

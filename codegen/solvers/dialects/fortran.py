@@ -36,19 +36,38 @@ class FortranDialect(Dialect):
     own_names = ("checks", "failures", "self_test")
     operators: ClassVar[Mapping[str, str]] = {
         **FortranPrinter.operators,
-        **{"gt": ">", "ge": ">=", "eq": "==", "ne": "/=", "quotient": "/"},
+        "gt": ">",
+        "ge": ">=",
+        "eq": "==",
+        "ne": "/=",
+        "quotient": "/",
     }
     functions: ClassVar[Mapping[str, str]] = {
-        **{"min": "min({0}, {1})", "max": "max({0}, {1})", "remainder": "mod({0}, {1})", "float": "real({0}, dp)"},
-        **{"round_down": "floor({0})", "round_up": "ceiling({0})", "truncate": "int({0})"},
-        **{"is_finite": "is_finite({0})", "is_nan": "is_nan({0})", "dot": "dot_product({0}, {1})"},
-        **{"same": "(({0}) .eqv. ({1}))", "differ": "(({0}) .neqv. ({1}))"},
+        "min": "min({0}, {1})",
+        "max": "max({0}, {1})",
+        "remainder": "mod({0}, {1})",
+        "float": "real({0}, dp)",
+        "round_down": "floor({0})",
+        "round_up": "ceiling({0})",
+        "truncate": "int({0})",
+        "is_finite": "is_finite({0})",
+        "is_nan": "is_nan({0})",
+        "dot": "dot_product({0}, {1})",
+        "same": "(({0}) .eqv. ({1}))",
+        "differ": "(({0}) .neqv. ({1}))",
     }
     truths = (".false.", ".true.")
     words: ClassVar[Mapping[str, str]] = {
-        **{"if": "if ({}) then", "else if": "else if ({}) then", "else": "else", "end if": "end if"},
-        **{"while": "do while ({})", "end loop": "end do", "break": "exit", "continue": "cycle"},
-        **{"not": ".not. {}", "comment": "! {}"},
+        "if": "if ({}) then",
+        "else if": "else if ({}) then",
+        "else": "else",
+        "end if": "end if",
+        "while": "do while ({})",
+        "end loop": "end do",
+        "break": "exit",
+        "continue": "cycle",
+        "not": ".not. {}",
+        "comment": "! {}",
     }
 
     def status(self, status: Status) -> str:

@@ -35,9 +35,13 @@ class JavaScriptDialect(CurlyDialect):
     own_names = ("dot", "main", "solvers", "checks", "failures", "module", "require", "exports", "process", "console")
     operators: ClassVar[Mapping[str, str]] = {**C_OPERATORS, "eq": "===", "ne": "!==", "same": "===", "differ": "!=="}
     functions: ClassVar[Mapping[str, str]] = {
-        **{"min": "Math.min({0}, {1})", "max": "Math.max({0}, {1})"},
-        **{"round_down": "Math.floor({0})", "round_up": "Math.ceil({0})", "truncate": "Math.trunc({0})"},
-        **{"is_finite": "Number.isFinite({0})", "is_nan": "Number.isNaN({0})"},
+        "min": "Math.min({0}, {1})",
+        "max": "Math.max({0}, {1})",
+        "round_down": "Math.floor({0})",
+        "round_up": "Math.ceil({0})",
+        "truncate": "Math.trunc({0})",
+        "is_finite": "Number.isFinite({0})",
+        "is_nan": "Number.isNaN({0})",
     }
     truths = ("false", "true")
 

@@ -46,14 +46,27 @@ class PythonDialect(Dialect):
     own_names = ("functools", "sys", "solvers", "outcomes")
     operators: ClassVar[Mapping[str, str]] = {**C_OPERATORS, "and": "and", "or": "or", "quotient": "//"}
     functions: ClassVar[Mapping[str, str]] = {
-        **{"abs": "abs({0})", "min": "min({0}, {1})", "max": "max({0}, {1})", "dot": "np.dot({0}, {1})"},
-        **{"round_down": "int(np.floor({0}))", "round_up": "int(np.ceil({0}))", "truncate": "int({0})"},
-        **{"is_finite": "np.isfinite({0})", "is_nan": "np.isnan({0})", "float": "float({0})"},
+        "abs": "abs({0})",
+        "min": "min({0}, {1})",
+        "max": "max({0}, {1})",
+        "dot": "np.dot({0}, {1})",
+        "round_down": "int(np.floor({0}))",
+        "round_up": "int(np.ceil({0}))",
+        "truncate": "int({0})",
+        "is_finite": "np.isfinite({0})",
+        "is_nan": "np.isnan({0})",
+        "float": "float({0})",
     }
     truths = ("False", "True")
     words: ClassVar[Mapping[str, str]] = {
-        **{"if": "if {}:", "else if": "elif {}:", "else": "else:", "while": "while {}:"},
-        **{"break": "break", "continue": "continue", "not": "not {}", "comment": "# {}"},
+        "if": "if {}:",
+        "else if": "elif {}:",
+        "else": "else:",
+        "while": "while {}:",
+        "break": "break",
+        "continue": "continue",
+        "not": "not {}",
+        "comment": "# {}",
     }
 
     def sources(self) -> dict[str, str]:
