@@ -135,7 +135,8 @@ def _within(annotation: Any) -> Iterator[Any]:
 
 def _locate(schema: type[BaseModel], place: tuple[Any, ...]) -> tuple[str, list[str]]:
     """The dotted key of an error, without pydantic's names for the members of a union, and the keys beside it."""
-    parts, beside = [], list(_COMMON_KEYS)
+    parts: list[str] = []
+    beside: list[str] = [*_COMMON_KEYS]
     fields, free = dict(schema.model_fields), False
     for index, part in enumerate(place):
         by_key = {field.alias or name: field for name, field in fields.items()}

@@ -39,7 +39,7 @@ PORTABLE: dict[Any, Callable[..., Node]] = {
     sp.asec: _of_reciprocal("acos"),
     sp.acsc: _of_reciprocal("asin"),
     sp.acoth: _of_reciprocal("atanh"),
-    sp.asech: _of_reciprocal("acosh"),
+    sp.asech: lambda x: el.log1p(el.sqrt((1 - x) * (1 + x))) - el.log(x),
     sp.acsch: _of_reciprocal("asinh"),
     sp.atan2: partial(apply, "atan2"),
     sp.sinc: el.cardinal_sine,

@@ -127,7 +127,8 @@ def accuracy(
                 if normal[entry] and condition > WELL_CONDITIONED:
                     ill_conditioned += 1
                 elif normal[entry]:
-                    found.append((row, *(_error(side[entry][row], values[entry]) for side in (ours, plain))))
+                    own, peer = (_error(side[entry][row], values[entry]) for side in (ours, plain))
+                    found.append((row, own, peer))
     if not found:
         raise InputError("no sampled value is a normal double and well conditioned; give the arguments `ranges`")
     rows, *sides = zip(*found, strict=True)

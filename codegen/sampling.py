@@ -21,7 +21,8 @@ _WHOLE_DECADES = 3  # Whole numbers often count the terms of a sum.
 def _between(rng: "np.random.Generator", low: float, high: float, count: int) -> Any:
     """Evenly, or evenly in the logarithm where the range spans more than a decade."""
     if (low > 0 and high > 10 * low) or (high < 0 and low < 10 * high):
-        return math.copysign(1, low) * np.exp(rng.uniform(*sorted((math.log(abs(low)), math.log(abs(high)))), count))
+        least, most = sorted((math.log(abs(low)), math.log(abs(high))))
+        return math.copysign(1, low) * np.exp(rng.uniform(least, most, count))
     return rng.uniform(low, high, count)
 
 
@@ -75,11 +76,14 @@ def sample(
         if arg in given:
             values = _between(rng, *given[arg], count)
         elif typical := getattr(arg, "typical", None):
-            usual = _between(rng, *typical, count)
+            usual = _between(rng, typical[0], typical[1], count)
             keep = (usual >= low) & (usual <= high) & ~(wide & (roaming == args.index(arg)))
             values = np.where(keep, usual, values)
         if domain.integer:
             least = np.floor(low) + 1 if domain.low_open else np.ceil(low)
             values = np.clip(np.round(values), least, np.ceil(high) - 1 if domain.high_open else np.floor(high))
+        elif arg not in given:
+            # A tiny distance from an end is lost in rounding.
+            values = np.clip(values, np.nextafter(low, high), np.nextafter(high, low))
         columns[arg] = values
     return [columns[arg] for arg in args]

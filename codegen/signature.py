@@ -36,7 +36,7 @@ class Results:
             cells = [self._plan(expr[index]) for index in np.ndindex(shape)]
             return lambda values, stack: stack([cell(values, stack) for cell in cells], shape)
         if isinstance(expr, dict | sp.Dict):
-            named = {key: self._plan(value) for key, value in expr.items()}
+            named = {key: self._plan(value) for key, value in dict(expr).items()}
             return lambda values, stack: {key: part(values, stack) for key, part in named.items()}
         if isinstance(expr, list | tuple | sp.Tuple):
             kind, parts = list if isinstance(expr, list) else tuple, [self._plan(item) for item in expr]

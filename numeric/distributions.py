@@ -92,7 +92,7 @@ class SharedLaw(Distribution):
 
     def support(self) -> tuple[float, float]:
         values = dict(zip(self.law.parameters, self.parameters, strict=True))
-        low, high = (float(values.get(end, end)) for end in self.law.support)
+        low, high = (float(end.xreplace(values)) for end in self.law.support)
         return low, high
 
     def pdf(self, x: ArrayLike) -> Any:

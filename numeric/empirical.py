@@ -54,7 +54,8 @@ class Empirical(Distribution):
         if not finite.size or finite[0] == finite[-1]:
             return np.zeros(1), np.zeros(0)
         bins = min(_MOST_BINS, math.ceil(2 * finite.size ** (1 / 3)))
-        even = np.linspace(*np.quantile(finite, [0.002, 0.998]), bins + 1)
+        low, high = np.quantile(finite, [0.002, 0.998])
+        even = np.linspace(low, high, bins + 1)
         counts, edges = np.histogram(finite, np.unique([finite[0], *even[1:-1], finite[-1]]))
         return edges, counts / (self.values.size * np.diff(edges))
 

@@ -24,7 +24,9 @@ def new(
     from ..registry import find_model
 
     if model == "derivation":
-        example = {"derivation.toml": (resources.files(__package__) / "derivation.toml").read_text(encoding="utf-8")}
+        example = {
+            "derivation.toml": (resources.files(str(__package__)) / "derivation.toml").read_text(encoding="utf-8")
+        }
         command, main = "verify", "derivation.toml"
     else:
         found = find_model(model)

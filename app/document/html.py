@@ -14,7 +14,7 @@ _TAGS = {"plain": "{}", "index": "<sub>{}</sub>", "power": "<sup>{}</sup>"}
 
 def page(title: str, blocks: Sequence[Block], *, style: str = "", scripts: Sequence[str] = ()) -> str:
     """One self-contained page."""
-    static = resources.files(__package__) / "static"
+    static = resources.files(str(__package__)) / "static"
     font = base64.b64encode((static / "math.woff2").read_bytes()).decode()
     css = (static / "page.css").read_text(encoding="utf-8").replace("math.woff2", f"data:font/woff2;base64,{font}")
     code = "".join("<script>\n" + script.replace("</", r"<\/") + "\n</script>\n" for script in scripts)

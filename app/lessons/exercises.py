@@ -35,7 +35,7 @@ class Mark:
 
 
 def usable_symbols(exercise: Exercise) -> tuple[sp.Symbol, ...]:
-    own = exercise.answer.free_symbols if isinstance(exercise.answer, sp.Basic) else set()
+    own = getattr(exercise.answer, "free_symbols", ())
     return by_name({*own, *exercise.symbols})
 
 

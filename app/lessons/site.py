@@ -27,7 +27,7 @@ _VERDICTS = (
 
 
 def _static(name: str) -> str:
-    return (resources.files(__package__) / "static" / name).read_text(encoding="utf-8")
+    return (resources.files(str(__package__)) / "static" / name).read_text(encoding="utf-8")
 
 
 def site(models: Sequence[Model], progress: ProgressBars) -> dict[str, str]:

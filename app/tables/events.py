@@ -27,7 +27,7 @@ _EVENT_NAMES = ("event*", "status", "state", "outcome", "result", "cens*", "ст
 
 
 def _word(cell: Cell) -> str:
-    if isinstance(cell, float):
+    if not isinstance(cell, str):
         return f"{cell:g}"
     return re.sub(r"^([01])[.,]0*$|\s#.*|[\s_./-]", lambda found: found[1] or "", cell.lower())
 

@@ -140,18 +140,25 @@ def _cell(value: Any) -> Cell:
     return "" if value is None else str(value).strip()
 
 
+def _by_column(data: Any) -> Any:
+    """Records, a structured array or a pandas Series as columns. Anything else stays as it is."""
+    if names := getattr(getattr(data, "dtype", None), "names", None):
+        return {key: data[key] for key in names}
+    if hasattr(data, "to_frame"):
+        return data.to_frame() if isinstance(data.name, str) else data.to_numpy()
+    if isinstance(data, list) and data and all(isinstance(record, Mapping) for record in data):
+        return {key: [record.get(key) for record in data] for key in {key: 0 for record in data for key in record}}
+    return data
+
+
 def memory_grid(data: Any, name: str) -> Grid:
     """A DataFrame, a mapping of columns, a list of records, or an array with no header. Rows count from 1."""
-    if isinstance(data, list) and data and all(isinstance(record, Mapping) for record in data):
-        data = {key: [record.get(key) for record in data] for key in {key: 0 for record in data for key in record}}
-    if getattr(getattr(data, "dtype", None), "names", None):
-        data = {key: data[key] for key in data.dtype.names}
-    elif hasattr(data, "to_frame"):
-        data = data.to_frame() if isinstance(data.name, str) else data.to_numpy()
+    data = _by_column(data)
     header: list[Cell] = []
     if isinstance(data, Mapping) or hasattr(data, "columns"):
         pairs = list(data.items())
-        header, columns = [str(key).strip() for key, _ in pairs], [values for _, values in pairs]
+        header = [str(key).strip() for key, _ in pairs]
+        columns = [values for _, values in pairs]
     else:
         columns = list(np.atleast_2d(np.array(data, dtype=object).T)) if np.iterable(data) else [data]
     if not all(isinstance(each, Iterable) and not isinstance(each, str | Mapping) for each in columns):

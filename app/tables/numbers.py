@@ -54,7 +54,7 @@ def _match(cell: str) -> re.Match[str] | None:
 
 
 def is_number(cell: Cell) -> bool:
-    return isinstance(cell, float) or _match(cell) is not None
+    return not isinstance(cell, str) or _match(cell) is not None
 
 
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:
@@ -89,7 +89,7 @@ def read_numbers(cells: Sequence[Cell], marks: set[str], *, firm: bool, key: str
             pass  # The loop below names the cell.
     values, units = np.empty(len(cells)), {}
     for place, cell in enumerate(cells):
-        if isinstance(cell, float):
+        if not isinstance(cell, str):
             values[place] = cell
             continue
         found = _match(cell)

@@ -147,7 +147,7 @@ class _Reading:
         return {header: cells for header, cells in self.cells.items() if header not in self.taken}
 
     def _codes(self, header: Header, column: Column) -> Array:
-        labels = [f"{cell:g}" if isinstance(cell, float) else cell.lower() for cell in self.cells[header]]
+        labels = [cell.lower() if isinstance(cell, str) else f"{cell:g}" for cell in self.cells[header]]
         if "" in labels:
             raise CellError(labels.index(""), "the cell is empty")
         codes = {label: code for code, label in enumerate(dict.fromkeys(labels))}
@@ -210,9 +210,9 @@ class _Reading:
         self.taken.add(header)
         with self._in(header):
             failed = read_events(header, self.cells[header], self.section.failure, self.key)
-            for place in np.flatnonzero(failed & beyond):
+            for place in np.flatnonzero(failed & beyond).tolist():
                 if self.cells[header][place] != "":
-                    raise CellError(int(place), "this says failure, but the life is written as a run-out")
+                    raise CellError(place, "this says failure, but the life is written as a run-out")
         self.used["event"] = f"column {header}"
         return failed & ~beyond
 

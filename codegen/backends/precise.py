@@ -121,7 +121,7 @@ def _function(kind: Any) -> Callable[..., Any] | None:
         return _OWN[kind]
     if hasattr(kind, "_imp_"):
         return lambda mp, *values: mp.convert(kind._imp_(*values))
-    name = _RENAMED.get(kind.__name__, kind.__name__.lower())
+    name = _RENAMED.get(kind.__name__) or str(kind.__name__).lower()
     if str(kind.__module__).startswith("sympy.functions.") and hasattr(mpmath.mp, name):
         return lambda mp, *values: getattr(mp, name)(*values)
     return None

@@ -88,7 +88,11 @@ def program() -> Program:
         formulas.log_jacobian,
         formulas.lower_reach,
         formulas.upper_reach,
+        formulas.joining_stress,
+        formulas.lower_scale,
         formulas.early_rate,
+        formulas.overall_rate,
+        formulas.residual_years,
     )
     return Program(
         "corrosion_fatigue",

@@ -122,6 +122,8 @@ def square_roots(pair: Pair) -> Node | None:
 
 def _log_gamma_argument(expr: sp.Expr | None) -> sp.Expr | None:
     """z, if `expr` is log(gamma(z)) in one of its spellings."""
+    if expr is None:
+        return None
     if isinstance(expr, sp.log) and isinstance(inner := expr.args[0], sp.gamma | sp.factorial):
         return gamma_argument(inner)
     return expr.args[0] if isinstance(expr, sp.loggamma) else None
@@ -139,7 +141,7 @@ def log_gammas(pair: Pair) -> Node | None:
 def logarithms(pair: Pair) -> Node | None:
     """log(p) - log(q) = log(p/q), where p/q is near 1. Any other term t counts as log(exp(t))."""
     logarithm = _lone(pair.first[1])
-    if not isinstance(logarithm, sp.log) or not logarithm.args[0].has(sp.Add):
+    if logarithm is None or not isinstance(logarithm, sp.log) or not logarithm.args[0].has(sp.Add):
         return None
     other = pair.ratio * sp.Mul(*(factor.expr for factor in pair.second[1]))
     (c, above), (d, below) = factors(logarithm.args[0]), factors(sp.exp(other))

@@ -189,8 +189,8 @@ def _march(
             if side[k] != 0 and (side[k] * new_gap[k] > 0 or (stop == 0 and new_gap[k] == 0)):
                 # A gap that has long been closing, ever more slowly, fixes no time: it may never close at all.
                 doubt = abs(h) * blur[k] / abs(new_gap[k] - gap[k])
-                vague = doubt > 0.01 * abs(t - start) and blur[k] < 0.001 * abs(first_gap[k])
                 h = locate(stepper, rates, limits, data, n, k, side[k], t, h, y, slope, jacobian, gap, new, new_gap)
+                vague = doubt > 0.01 * abs(t + h - start) and blur[k] < 0.001 * abs(first_gap[k])
                 stop = k + 1
         y[0:n] = new[0:n]
         if stop > 0:

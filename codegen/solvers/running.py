@@ -27,7 +27,7 @@ _SOLVES_A_THREAD = 256
 # Solving in lockstep takes a second library, which only very many solves repay.
 _LOCKSTEP_FROM = {"native": 1000, "auto": 1_000_000}
 _TYPES: Mapping[Kind, Any] = {Kind.FLOAT: np.float64, Kind.INT: np.int64, Kind.STATUS: np.int64, Kind.BOOL: np.bool_}
-_SIZE_OPERATIONS: Mapping[str, Callable[..., int]] = {
+_SIZE_OPERATIONS: Mapping[str, Callable[..., Any]] = {
     "add": operator.add,
     "sub": operator.sub,
     "mul": operator.mul,

@@ -325,7 +325,8 @@ class Function:
 
 
 def callee(call: Term) -> Function:
-    return call.value.prototype if isinstance(call.value, Var) else call.value
+    called: Any = call.value.prototype if isinstance(call.value, Var) else call.value
+    return called
 
 
 def invoke(function: Function, arguments: Iterable[Term], targets: Sequence[Term | None] = ()) -> Invoke:

@@ -112,7 +112,7 @@ class Algebra:
             return self._power(sp.S.NegativeOne, exponent) * self._power(-base, exponent)
         result = sp.S.One
         for term, times in Ratio(self.flatten(exponent)).terms().items():
-            if term == 1 and times.is_Integer:
+            if term is sp.S.One and times.is_Integer:
                 result *= flat**times
                 continue
             atom = self._call(sp.Pow, (flat, term / times.q))

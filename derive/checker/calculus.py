@@ -34,7 +34,8 @@ class Calculus:
         if not isinstance(expr, CALCULUS):
             return expr.func(*(self.closed(arg, setting) for arg in expr.args))
         if isinstance(expr, sp.Limit):
-            found = self._limit(self.closed(expr.args[0], setting.declaring(expr.args[1])), *expr.args[1:], setting)
+            body, x, place, sides = expr.args
+            found = self._limit(self.closed(body, setting.declaring(x)), x, place, sides, setting)
             return expr if found is None else found
         if len(expr.limits[-1]) != 3:
             return expr

@@ -140,7 +140,8 @@ class Frame:
             return self.holds(condition.args[1 if self.holds(condition.args[0]) else 2])
         if head not in HOLDS_AT:
             raise OutOfReach
-        low, high = iv.signs(iv.difference(*map(self.value, condition.args), self.bits))
+        left, right = map(self.value, condition.args)
+        low, high = iv.signs(iv.difference(left, right, self.bits))
         outcomes = {sign in HOLDS_AT[head] for sign in range(low, high + 1)}
         if len(outcomes) > 1:
             raise Imprecise
@@ -190,7 +191,7 @@ def _slope(frame: Frame, node: Node) -> Value:
         raise Undefined from None
     if not all(iv.may_vanish(iv.subtract(a, b, frame.bits)) for a, b in (slopes, heights[:2], heights[1:])):
         raise Undefined
-    return slopes[0] if slopes[0] == slopes[1] else iv.hull(*slopes, frame.bits)
+    return slopes[0] if slopes[0] == slopes[1] else iv.hull(slopes[0], slopes[1], frame.bits)
 
 
 def _is_clear_of_zero(frame: Frame, node: Node) -> bool:

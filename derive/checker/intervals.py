@@ -123,7 +123,8 @@ def signs(x: Value) -> tuple[int, int]:
     """The signs of the lower and the upper end."""
     if isinstance(x, tuple):
         return mpf_sign(x[0]), mpf_sign(x[1])
-    return ((x.numerator > 0) - (x.numerator < 0),) * 2
+    both = (x.numerator > 0) - (x.numerator < 0)
+    return both, both
 
 
 def sign(x: Value) -> int:
@@ -184,7 +185,8 @@ def widen(x: Value, error: Value, bits: int) -> Value:
 
 
 def two_to(exponent: int) -> Interval:
-    return ((0, 1, exponent, 1),) * 2
+    end = (0, 1, exponent, 1)
+    return end, end
 
 
 def middle(x: Value, bits: int) -> Any:

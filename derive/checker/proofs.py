@@ -70,7 +70,7 @@ def _identity(sides: sp.Tuple, setting: Setting) -> str:
         return "both sides reduce to the same expression"
     # The algebra knows abs, so cases for it are the second resort.
     for kinds in (JUMPING, SWITCHING) if sides.has(sp.Abs) else (JUMPING,):
-        if all(_is_equal(*pair, case) for pair, case in setting.cases(sides, kinds)):
+        if all(_is_equal(left, right, case) for (left, right), case in setting.cases(sides, kinds)):
             return f"the difference of the sides reduces to zero{' in each case' * sides.has(*kinds)}"
     return ""
 

@@ -1,7 +1,7 @@
 """Rational functions of symbols, some of which stand under roots, as quotients of sparse polynomials."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from functools import reduce
 from typing import Any
 
@@ -74,7 +74,7 @@ class Ratio:
                 found[self.expr_of(piece)] += power * times
         return number, found
 
-    def terms(self) -> Counter[sp.Expr]:
+    def terms(self) -> dict[sp.Expr, sp.Rational]:
         """Partial fractions, each with its rational coefficient, in a form that equal parts tend to share."""
         below = self.product(self.below)
         inside = [any(degrees) for degrees in zip(*below.monoms(), strict=True)]
@@ -83,7 +83,7 @@ class Ratio:
             outer = tuple(0 if used else degree for used, degree in zip(inside, monomial, strict=True))
             inner = tuple(degree - kept for degree, kept in zip(monomial, outer, strict=True))
             groups[outer] = groups.get(outer, self.ring.zero) + self.ring({inner: coefficient})
-        found: Counter[sp.Expr] = Counter()
+        found: dict[sp.Expr, sp.Rational] = defaultdict(lambda: sp.S.Zero)
         for outer, part in groups.items():
             top, bottom = (part, below) if len(below) == 1 else part.cancel(below)
             whole, rest = (self.ring.zero, top) if len(bottom) == 1 else divmod(top, bottom)

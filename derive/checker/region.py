@@ -45,10 +45,12 @@ class Stretch:
         if low is not None and high is not None:
             share = (high - low) * (offset if offset <= iv.HALF else 1 - 1 / (4 * offset))
             value = high - share if from_high else low + share
-        elif low is None and high is None:
-            value = -offset if from_high else offset
+        elif low is not None:
+            value = low + offset
+        elif high is not None:
+            value = high - offset
         else:
-            value = low + offset if high is None else high - offset
+            value = -offset if from_high else offset
         return self.rounded(value)
 
     def rounded(self, value: Fraction) -> Fraction:

@@ -25,7 +25,7 @@ def by_continuity(expr: sp.Expr, limits: list[Any], setting: Setting) -> sp.Expr
         signs = [setting.signs(limit) for limit in limits]
         return sp.oo * sp.Mul(*map(min, signs)) if {*signs} <= {POSITIVE, NEGATIVE} else None
     if expr.is_Pow:
-        return _limit_of_power(expr, *limits, setting)
+        return _limit_of_power(expr, limits[0], limits[1], setting)
     if isinstance(expr, sp.log) and setting.signs(first) != POSITIVE:
         return -sp.oo if first == 0 and setting.signs(expr.args[0]) == POSITIVE else None
     found = expr.func(*([limit for limit in limits if limit.is_infinite] if endless else limits))

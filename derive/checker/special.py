@@ -48,7 +48,8 @@ def gamma(x: Value, bits: int) -> Value:
         value = el.exp(loggamma(iv.add(x, Fraction(shift), bits + 40), bits + 40), bits)
         rising = reduce(lambda total, k: iv.multiply(total, iv.add(x, Fraction(k), bits), bits), range(shift), ONE)
         return iv.divide(value, rising, bits)
-    return el.padded(*libmpi.mpi_gamma(iv.enclose(x, bits + el.GUARD_BITS), bits + el.GUARD_BITS), bits)
+    low, high = libmpi.mpi_gamma(iv.enclose(x, bits + el.GUARD_BITS), bits + el.GUARD_BITS)
+    return el.padded(low, high, bits)
 
 
 def loggamma(x: Value, bits: int) -> Value:

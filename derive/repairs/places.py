@@ -34,7 +34,8 @@ def places(place: Place) -> Iterator[Place]:
         yield from places(Place(part_at(tree, steps), place.path + steps, role, place.bound + bound))
 
 
-def _inner(tree: Any) -> Iterator[tuple[Path, Role, tuple[sp.Symbol, ...]]]:
+def _inner(tree: Any) -> Iterator[tuple[Path, Any, tuple[sp.Symbol, ...]]]:
+    """The path, the role and the newly bound symbols of each part."""
     indices = range(len(parts(tree)))
     if isinstance(tree, sp.MatrixBase) or tree.func in (MATRIX, ROW):
         yield from (((index,), "whole", ()) for index in indices)

@@ -80,7 +80,7 @@ def _of_printed(piece: Piece) -> Iterator[Slip]:
             yield cost, "a digit", sign + other
 
 
-def _is_long(tree: object) -> bool:
+def _is_long(tree: sp.Basic) -> bool:
     return isinstance(tree, sp.Rational) and len(decimal_text(abs(tree)) or "") > 2
 
 

@@ -62,14 +62,14 @@ def slips(place: Place, stock: Stock) -> Iterator[Slip]:
         return
     if tree.is_Rational:
         yield from _of_number(place, stock, symbols)
-    if place.role in ("whole", "term", "base", "exponent", "end") and tree != 0:
+    if place.role in ("whole", "term", "base", "exponent", "end") and tree != sp.S.Zero:
         yield 1.0 + 0.2 * (place.role in ("base", "end")), "a sign", negate(tree) if (x := negated(tree)) is None else x
-    if negated(tree) is None and tree not in (0, sp.oo):
+    if negated(tree) is None and tree not in (sp.S.Zero, sp.oo):
         yield from _of_power(place)
         yield from _of_function(tree)
         yield from _of_product(tree)
         yield from _of_sum(tree)
-    if tree not in (0, sp.oo, -sp.oo) and (negated(tree) is None or tree.is_Number):
+    if tree not in (sp.S.Zero, sp.oo, -sp.oo) and (negated(tree) is None or tree.is_Number):
         yield from _missing_factors(place, stock, symbols)
     if place.role in ("exponent", "whole", "end", "divisor", "factor") and not tree.is_Number and not tree.is_Add:
         cost = 1.4 if place.role in ("exponent", "end") else 1.9

@@ -44,7 +44,7 @@ def table(
         raise InputError(f"{what} must be a table")
     usual: dict[str, Any] = {}
     for written, item in value.items():
-        key = (synonyms or {}).get(written, written)
+        key = (synonyms or {}).get(written) or str(written)
         if keys is not None and key not in keys:
             raise InputError(f"{what} has no key '{written}'. {did_you_mean(key, keys)}")
         if key in usual:

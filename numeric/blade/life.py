@@ -17,8 +17,8 @@ from .ageing import Ageing, AgeingFit
 from .rupture import MasterCurve, celsius
 from .tolerance import CONFIDENCE, COVERAGE, Bounds, Quantity, as_quantity, bounds_of, each_number
 
-# Lives outside 10^±100 hours mean nothing, and their margins would overflow.
-_MOST_DECADES = 100
+# Lives outside these powers of ten, in hours, mean nothing; beyond the upper one their margins would overflow.
+_LEAST_DECADES, _MOST_DECADES = -20, 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +119,7 @@ def blade_life(
     )
     working = [stresses.upper, stresses.median]
     log_lives = curve.lower_log_life(working, temperature, coverage, confidence)
-    if not np.all(np.abs(log_lives) < _MOST_DECADES):
+    if not np.all((log_lives > _LEAST_DECADES) & (log_lives < _MOST_DECADES)):
         raise NoSolutionError(
             f"{stresses.upper:.4g} MPa at {temperature:g} °C lies so far from the rupture tests that the master "
             "curve gives no life there: check the stress, the temperature and their units"

@@ -23,6 +23,10 @@ def audit() -> Audit:
     return Audit(_published(), _consequences())
 
 
+def _joint(rod: Curve) -> float:
+    return float(rod.branches.joint(rod.endurance_limit))
+
+
 def _published() -> tuple[Published, ...]:
     life, no_data = residual_life(RODS), "the test results behind the fit are not printed"
     numbers = [
@@ -32,7 +36,7 @@ def _published() -> tuple[Published, ...]:
     ]
     for rod, q, q_cor in zip(RODS, _PRINTED_Q, _PRINTED_Q_COR, strict=True):
         when = f"at {rod.age:g} years"
-        rounded = kernel(formulas.lower_coefficient)(rod.q, rod.v0, rod.k, rod.joining_stress / _PRINTED_V_COR)
+        rounded = kernel(formulas.lower_coefficient)(rod.q, rod.v0, rod.k, _joint(rod) / _PRINTED_V_COR)
         note = f"rounding V_cor to 11 explains only part: that gives {rounded:.3g}"
         numbers += [
             Published(f"Q {when}", q, rod.q, "MPa·cycles"),
@@ -50,11 +54,7 @@ def _consequences() -> dict[str, str]:
     life, new = residual_life(RODS), RODS[0]
     low, high = life.extremes() or (life.service, life.service)
     shortfalls = [
-        100
-        * (
-            1
-            - kernel(formulas.lower_life)(rod.joining_stress, float(q), _PRINTED_V_COR) / rod.cycles(rod.joining_stress)
-        )
+        100 * (1 - kernel(formulas.lower_life)(_joint(rod), float(q), _PRINTED_V_COR) / rod.cycles(_joint(rod)))
         for rod, q in zip(RODS, _PRINTED_Q_COR, strict=True)
     ]
     service_years = RODS[-1].cycles(_GREATEST_SERVICE_STRESS) / life.cycles_per_year

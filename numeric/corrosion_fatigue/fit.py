@@ -177,7 +177,7 @@ def fit_curve(
 
 def _reaches_lower_branch(fit: CurveFit) -> bool:
     groups = zip(fit.curves, fit.specimens.failures().by_age(), strict=True)
-    return any(curve.endurance_limit - tests.stress.min() > _REACH * curve.limit_sd for curve, tests in groups)
+    return any(curve.endurance_limit - tests.stress.min() > _REACH * (curve.limit_sd or 0) for curve, tests in groups)
 
 
 def _held(fixed: Mapping[str, float], ages: int, lower_branch: bool | None) -> dict[str, float]:

@@ -96,7 +96,7 @@ def _concave_peaks(designs: Array, failed: Flags, factor: int, first: float | No
 
     def heights_at(weights: Array) -> Array:
         terms = (log_density(failures @ weights, 0.0, 1.0), log_survival(runouts @ weights, 0.0, 1.0))
-        return sum((each.sum(axis=(1, 2)) for each in terms), count * np.log(weights[:, factor, 0]))
+        return count * np.log(weights[:, factor, 0]) + sum(each.sum(axis=(1, 2)) for each in terms)
 
     weights = np.zeros((len(designs), designs.shape[2], 1))
     weights[:, factor, 0] = 1 / np.maximum(np.abs(failures[..., factor]).max(axis=1), 1)

@@ -11,13 +11,13 @@ from .chain import Chain
 from .period import Period
 
 
-def _thinned(*columns: Array) -> list[Array]:
+def _thinned(x: Array, y: Array) -> tuple[Array, Array]:
     """At most some 600 points of a curve, its ends among them."""
-    places = np.unique(np.linspace(0, len(columns[0]) - 1, 600).round().astype(int))
-    return [values[places] for values in columns]
+    places = np.unique(np.linspace(0, len(x) - 1, 600).round().astype(int))
+    return x[places], y[places]
 
 
-def bulk(period: Period, values: Array) -> list[Array]:
+def bulk(period: Period, values: Array) -> tuple[Array, Array]:
     """Times and `values` where the period has most of its probability."""
     first, last = np.searchsorted(period.ended, (1e-4, 1 - 1e-4))
     inside = slice(max(first - 1, 0), last + 2)

@@ -30,7 +30,7 @@ class Contender:
     """A curve through the batches. Its leave-one-out error is that of predicting each batch from the others."""
 
     label: str
-    curve: Callable[[ArrayLike], Any]
+    curve: Callable[..., Any]
     constants: int
     rms: float
     leave_one_out: float | None

@@ -127,7 +127,7 @@ def _wavy_starts(sample: Sample, spread: float, most_waves: int) -> Iterator[lis
     tops = 1 + np.flatnonzero((power[1:-1] > power[:-2]) & (power[1:-1] >= power[2:]))
     strongest = tops[np.argsort(-power[tops])[:_PERIODS]]
     for top, rising in product(np.union1d(strongest, tops[:3]), (True, False)):
-        spacing = 1 / frequencies[top]
+        spacing = 1 / float(frequencies[top])
         crest = centre + spacing * np.angle(harmonics[top]) / (2 * np.pi)
         # The deviation of a wrapped normal law with this first harmonic.
         width = spacing * min(math.sqrt(-2 * math.log(min(power[top], 1 - 1e-9))) / (2 * np.pi), 0.35)

@@ -102,6 +102,7 @@ def test_native_exp_log_and_pow_follow_c99(tool):
     edges = np.array([*edges, *(-float(edge) for edge in edges)])
     rng = np.random.default_rng(1)
     bases = np.exp(rng.uniform(-1, 1, 20_000) ** 5 * 700)
+    bases = bases[bases != 1]
     for u, v in [(edges[:, None], edges), (bases, rng.uniform(-700, 700, bases.size) / np.log(bases))]:
         with np.errstate(all="ignore"):
             expected = np.broadcast_arrays(np.exp(u), np.log(u), u**v)

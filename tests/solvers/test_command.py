@@ -9,7 +9,7 @@ CIRCLE = """
 height = "exp(-b*x)*cos(a*x + c) + a*b*c/(1 + x^2)"
 
 [[system]]
-name = "height"
+name = "crossing"
 unknowns = ["u", "v"]
 equations = ["u^2 + v^2 = 4 + a^2", "u*v = sin(b*c)"]
 guess = [2, 0]
@@ -36,16 +36,16 @@ def test_the_files_are_the_same_under_any_hash_seed(cli, tmp_path, monkeypatch):
         done = cli("codegen", "circle.toml", "--lang", "all", "-o", seed, "--json")
     assert contents(tmp_path / "1") == contents(tmp_path / "2")
     assert len(done.json["files"]) == len(contents(tmp_path / "2")) == 9
-    assert done.json["functions"]["c"] == ["circle_height", "circle_solve_height"]
+    assert done.json["functions"]["c"] == ["circle_height", "circle_crossing"]
 
 
 def test_a_changed_file_is_replaced_only_when_asked(cli, tmp_path):
-    arguments = "codegen", "Erosion", "--lang", "JS", "--only", "peak_rate"
+    arguments = "codegen", "Erosion", "--lang", "JS", "--only", "peak_erosion_rate"
     (tmp_path / "erosion.js").write_text("mine")
     assert "--force" in cli(*arguments, code=2).stderr
     assert contents(tmp_path) == {"erosion.js": b"mine"}
     assert "node test_erosion.js" in cli(*arguments, "--force").stdout
-    assert (tmp_path / "erosion.js").read_text().count("\nfunction peak_rate(") == 1
+    assert (tmp_path / "erosion.js").read_text().count("\nfunction peak_erosion_rate(") == 1
 
 
 def test_a_file_of_claims_gives_their_sides(cli, tmp_path):

@@ -40,7 +40,8 @@ def exact(law, life, counts):
 @pytest.mark.parametrize(
     ("constants", "lives", "counts"),
     [
-        ((1, 0.5, 4, 1), (-300, -3, 0, 4, 10, 16, 4194304, 2.0**80, 1e30), range(130)),
+        # Far out, a bell is too narrow for doubles to place its crest, so those lives lie between bells.
+        ((1, 0.5, 4, 1), (-300, -3, 0, 4, 10, 16, 4194304, 1.5 * 2.0**80, 1e30), range(130)),
         ((0.001, 0.9, 1e6, 1e9), (1e5, 1.05e6, 3e6, 1e9), range(120)),
         ((3, 1.4, 1e6, 1e9), (-1e4, 1, 2e4, 1e6, 2e6, 1e9), range(120)),
         ((2, 0.6, 1, 400), (-500, 0, 0.01, 300, 1e5), range(120)),

@@ -43,7 +43,13 @@ def test_the_profile_likelihood_has_fallen_by_the_right_amount_at_an_intervals_e
     for rate in (fit.estimates["rate"].low, fit.estimates["rate"].high):
         held = highest(lambda *rest, rate=rate: log_likelihood(rate, *rest), astuple(fit.distribution)[1:])
         assert fit.log_likelihood - held == pytest.approx(stats.chi2.ppf(0.95, 1) / 2, abs=0.01)
-    assert fit.mean.low < TRUE.mean() < fit.mean.high
+    for mean in (fit.mean.low, fit.mean.high):
+
+        def with_this_mean(rate, ratio, variance, mean=mean):
+            return log_likelihood(rate, ratio, mean * math.exp(rate * (1 - 1 / ratio)), variance)
+
+        held = highest(with_this_mean, np.delete(astuple(fit.distribution), 2))
+        assert fit.log_likelihood - held == pytest.approx(stats.chi2.ppf(0.95, 1) / 2, abs=0.01)
 
 
 def test_is_unmoved_by_the_unit_or_by_a_very_low_runout(fit):

@@ -74,7 +74,7 @@ def lives_outcome(
             "stresses": curve.stress(at_cycles, share) if at_cycles else [],
         }
 
-    data = [
+    data: list[dict[str, Any]] = [
         {name: getattr(curve, name) for name in _CONSTANTS}
         | lives(curve, 0.5)
         | {"survival": [{"probability": r, "endurance_limit": curve.limit(r), **lives(curve, r)} for r in survival]}

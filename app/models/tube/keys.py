@@ -32,16 +32,16 @@ Chloride = Annotated[Percent, Field(ge=0, le=100)]
 class Material(Section):
     """Constants that are left out are those of the 18-8 steel."""
 
-    E: Stress = Field(_PAPER.E, description="Young's modulus")
-    nu: Number = Field(_PAPER.nu, description="Poisson's ratio")
-    B: Number = Field(_PAPER.B, description="creep coefficient, MPa^(-n)/h")
-    n: Number = Field(_PAPER.n, description="creep exponent")
-    A: Number = Field(_PAPER.A, description="creep damage coefficient, MPa^(-k)/h")
-    k: Number = Field(_PAPER.k, description="creep damage exponent")
-    a: Annotated[float, Unit("1/h")] = Field(_PAPER.a, description="cracking rate at no stress and no chloride")
-    b: Annotated[float, Unit("1/MPa")] = Field(_PAPER.b, description="effect of stress on cracking")
-    c: Number = Field(_PAPER.c, description="effect of each per cent of chloride on cracking")
-    c_star: Number = Field(_PAPER.c_star, description="allowed creep strain")
+    E: Stress = Field(default=_PAPER.E, description="Young's modulus")
+    nu: Number = Field(default=_PAPER.nu, description="Poisson's ratio")
+    B: Number = Field(default=_PAPER.B, description="creep coefficient, MPa^(-n)/h")
+    n: Number = Field(default=_PAPER.n, description="creep exponent")
+    A: Number = Field(default=_PAPER.A, description="creep damage coefficient, MPa^(-k)/h")
+    k: Number = Field(default=_PAPER.k, description="creep damage exponent")
+    a: Annotated[float, Unit("1/h")] = Field(default=_PAPER.a, description="cracking rate at no stress and no chloride")
+    b: Annotated[float, Unit("1/MPa")] = Field(default=_PAPER.b, description="effect of stress on cracking")
+    c: Number = Field(default=_PAPER.c, description="effect of each per cent of chloride on cracking")
+    c_star: Number = Field(default=_PAPER.c_star, description="allowed creep strain")
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
@@ -99,8 +99,8 @@ class ExpansionTerm(Section):
 
 
 class Sampling(Section):
-    samples: Integer | None = Field(None, description="number of tubes drawn")
-    seed: Integer = Field(0, description="seed of the draw")
+    samples: Integer | None = Field(default=None, description="number of tubes drawn")
+    seed: Integer = Field(default=0, description="seed of the draw")
 
 
 class PowerLawKeys(Section):

@@ -87,7 +87,7 @@ def _relaxation_figure() -> Figure:
         steel = Steel() if creep else replace(Steel(), B=0, A=0)
         return solve(Tube(_INNER, outer, steel), p, chloride, tolerance=1e-9)
 
-    def bore_stress(age: float, **load: float) -> float:
+    def bore_stress(age: float, **load: Any) -> float:
         result = solved(**load)
         return float(result.history([result.life * (age / 100)]).hoop_stress[0, 0])
 

@@ -80,7 +80,9 @@ def _term(place: int, term: ExpansionTerm, repeat: bool) -> Term:
         if term.period is not None:
             shape = History.constant(0, [Wave(1, term.period, math.pi / 2 * (term.shape == "cosine"))])
         else:
-            shape = History(term.times, term.values, repeat) if term.shape == "lines" else History.constant(1)
+            shape = (
+                History(term.times or (), term.values or (), repeat) if term.shape == "lines" else History.constant(1)
+            )
         return Term(distribution(term.distribution, 0, term.sd), shape)
 
 

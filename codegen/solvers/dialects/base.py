@@ -134,7 +134,7 @@ class Dialect(ABC):
         files = self.sources()
         if self.module.tests:
             self.qualifier = self.test_qualifier
-            template = resources.files(__package__) / "templates" / f"{self.suffix}.txt"
+            template = resources.files(str(__package__)) / "templates" / f"{self.suffix}.txt"
             fields = self.test_fields()
             text = re.sub(r"@(\w+)@", lambda found: fields[found[1]], template.read_text(encoding="utf-8"))
             files[f"test_{self.module.name}.{self.suffix}"] = text

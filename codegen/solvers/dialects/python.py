@@ -93,7 +93,7 @@ class PythonDialect(Dialect):
 
     def enter(self, function: Function) -> None:
         super().enter(function)
-        self.__dict__.pop("plain", None)
+        vars(self).pop("plain", None)
 
     def definition(self, function: Function) -> list[str]:
         self.enter(function)

@@ -44,6 +44,10 @@ def linear_rule() -> Derivation:
                 f.both_stages,
             ),
             Step(
+                "Before the first cycle every part is whole.",
+                identity("(1) starts from 1", f.both_stages.expr.subs({f.preload: 0, f.remaining: 0}).doit(), 1),
+            ),
+            Step(
                 "Split the first hazard into a steady part, from acts of damage that are independent, "
                 "and a part Ψ_1 from their interaction.",
                 _for_any_hazard("(2) exceeds its steady part by the interaction", first_excess, f.psi_1(f.age)),

@@ -91,7 +91,7 @@ class CalculusReader(SymbolReader, ABC):
         if token.text == r"\sum":
             return node(sp.Sum, body, limits)
         beside = body.args[-1] if body.is_Mul else None
-        if isinstance(beside, BINDERS) and j not in beside.free_symbols:
+        if beside is not None and isinstance(beside, BINDERS) and j not in beside.free_symbols:
             return multiply(node(sp.Product, multiply(*body.args[:-1]), limits), beside)
         return node(sp.Product, body, limits)
 

@@ -102,7 +102,7 @@ def tokenize(source: str, known: Collection[str]) -> list[Token]:
             tokens += _run(match, known, letters)
         elif match.lastgroup != "space":
             start, sized = match.start() if sized is None else sized, None
-            spelt = _spelt_out(match)
+            spelt: list[tuple[TokenKind, str]] = _spelt_out(match)
             if spelt == [("sign", "*")] and tokens and tokens[-1].text in ("_", "^"):
                 # The star of t_* is no operator.
                 spelt = [("sign", sign) for sign in "{*}"]
