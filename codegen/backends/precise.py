@@ -85,6 +85,10 @@ _OWN: dict[Any, Callable[..., Any]] = {
     sp.factorial: lambda mp, n: mp.gamma(n + 1) if n + 1 else mp.inf,
     sp.loggamma: lambda mp, x: mp.nan if x < 0 else mp.loggamma(x) if x else mp.inf,
     sp.beta: lambda mp, a, b=None: mp.beta(a, a if b is None else b),
+    # Rounded differences of the arguments could land on a pole.
+    sp.binomial: lambda mp, n, k: mp.gammaprod(
+        [mp.fadd(n, 1, exact=True)], [mp.fadd(k, 1, exact=True), mp.fadd(mp.fsub(n, k, exact=True), 1, exact=True)]
+    ),
     sp.polygamma: _polygamma,
     sp.sinc: lambda mp, x: mp.sinc(x),
     sp.Max: _unless_nan(lambda mp, *values: max(values)),

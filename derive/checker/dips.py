@@ -1,4 +1,4 @@
-"""Where an inequality is tightest, by minimisation in floats; and whether intervals bear it out everywhere."""
+"""The bottom of a dip in an inequality's margin, and whether intervals bear the inequality out everywhere."""
 
 import heapq
 import math
@@ -14,130 +14,9 @@ from . import intervals as iv
 from .exact import Number, Point, from_sympy
 from .frames import Effort, Frame, value_or_none
 from .intervals import NoValue
-from .landmarks import GRID
 from .links import ALLOWED, Link
-from .nodes import node_of, walk
+from .nodes import node_of
 from .region import Region, approximate
-from .rough import floats_of, is_quick, rough
-
-Floats = dict[sp.Symbol, float]
-# Below this relative margin, floats are noise.
-_NOISE = 1e-13
-_GOLDEN = (3 - math.sqrt(5)) / 2
-
-
-class _Landscape:
-    """The margin relative to the size of its terms, as floats give it."""
-
-    def __init__(self, link: Link, region: Region) -> None:
-        self.link, self.region = link, region
-        self.conditions = [condition for each in region.conditions.values() for condition in each]
-        self.terms = [term for side in link.sides for term in (side.args if side.head is sp.Add else (side,))]
-        self.left = 600_000 // (len(walk(link.margin)) + 10)
-
-    def height(self, point: Floats) -> float:
-        self.left -= 1
-        if not all(rough(condition, point) == 1 for condition in self.conditions):
-            return math.inf
-        margin = rough(self.link.margin, point)
-        scale = (
-            sum(abs(rough(term, point)) for term in self.terms)
-            if len(self.terms) > 2 or all(side.tree != 0 for side in self.link.sides)
-            else 1 + abs(margin)
-        )
-        relative = margin / scale if scale else 0.0
-        return relative if math.isfinite(relative) else math.inf
-
-    def line(self, point: Floats, x: sp.Symbol) -> Callable[[float], float]:
-        whole = x in self.region.integers
-        return lambda at: self.height({**point, x: float(round(at)) if whole else at})
-
-    def valleys(self, point: Floats, x: sp.Symbol, grid: list[float]) -> list[tuple[float, Floats]]:
-        """The lowest few minima along x."""
-        line = self.line(point, x)
-        heights = [*map(line, grid)]
-        lows = [
-            i
-            for i in range(1, len(grid) - 1)
-            if heights[i - 1] > heights[i] <= heights[i + 1] and max(map(abs, heights[i - 1 : i + 2])) > _NOISE
-        ]
-        found = [
-            _golden(line, *grid[i - 1 : i + 2])
-            for i in {*sorted(lows, key=heights.__getitem__)[:6], *sorted(lows, key=lambda i: abs(grid[i]))[:3]}
-        ]
-        whole = x in self.region.integers
-        return sorted(((line(at), {**point, x: float(round(at)) if whole else at}) for at in found), key=lambda p: p[0])
-
-    def descend(self, point: Floats) -> tuple[float, Floats]:
-        """Hooke and Jeeves' pattern search, with steps in proportion to each coordinate."""
-        best, step = self.height(point), 0.5
-        stop = self.left - 250 * len(point)
-        while step > 1e-9 and self.left > max(stop, 0) and best > -1e-3:
-            start = point
-            for x, side in product(point, (1, -1)):
-                at = point[x] + side * step * (abs(point[x]) + step)
-                trial = {**point, x: float(round(at)) if x in self.region.integers else at}
-                if (height := self.height(trial)) < best:
-                    best, point = height, trial
-            if point is start:
-                step /= 3
-            while (
-                point is not start
-                and (height := self.height(leap := {x: 2 * point[x] - start[x] for x in point})) < best
-            ):
-                best, point = height, leap
-        return best, point
-
-
-def _golden(line: Callable[[float], float], low: float, best: float, high: float) -> float:
-    least = line(best)
-    for _ in range(60):
-        upper = high - best > best - low
-        trial = best + _GOLDEN * ((high if upper else low) - best)
-        if (height := line(trial)) < least:
-            low, high = (best, high) if upper else (low, best)
-            best, least = trial, height
-        else:
-            low, high = (low, trial) if upper else (trial, high)
-    return best
-
-
-def _grid(region: Region, x: sp.Symbol, base: Point, fine: bool) -> list[float]:
-    values = set(GRID if fine else GRID[::3])
-    values.update(step / 16 + 0.01 for step in range(-800, 800) if fine)
-    for stretch in region.stretches(x, base):
-        low, high = (None if end is None else iv.to_float(end) for end in stretch.ends)
-        if low is not None and high is not None:
-            steps = 1000 if fine else 30
-            values.update(low + (high - low) * step / steps for step in range(steps + 1))
-        for end in filter(None, (low, high)):
-            values.update(end + offset for offset in GRID[:: 1 if fine else 6])
-    return sorted({float(round(at)) for at in values} if x in region.integers else values)
-
-
-def tightest(link: Link, region: Region, bases: list[Point]) -> list[tuple[float, Point]]:
-    """The lowest minima found, each with its relative margin."""
-    if not is_quick(link.margin):
-        return []
-    landscape = _Landscape(link, region)
-    alone = len(region.symbols) == 1
-    starts = [floats_of(base) for base in bases]
-    found = [
-        valley
-        for base, start in zip(bases[: 1 if alone else 2], starts, strict=False)
-        for x in region.symbols
-        if landscape.left > 0
-        for valley in landscape.valleys(start, x, _grid(region, x, base, alone))
-    ]
-    if not alone:
-        starts += [floats_of(point) for point in region.random_points(40, (0.5, 1, 2, 4), seed=3)]
-        starts = sorted(starts + [point for _, point in found], key=landscape.height)
-        found += [landscape.descend(start) for start in (*starts[:3], *starts[3::10])]
-    lowest = sorted(
-        (pair for pair in found if all(map(math.isfinite, (pair[0], *pair[1].values())))),
-        key=lambda pair: (round(pair[0], 10), sum(map(abs, pair[1].values()))),
-    )
-    return [(height, {x: Fraction(repr(at)) for x, at in point.items()}) for height, point in lowest[:8]]
 
 
 def snapped(point: Point) -> Iterator[Point]:
@@ -185,6 +64,9 @@ def bottom(link: Link, region: Region, point: Point, effort: Effort) -> tuple[Po
             if abs(at - start) < reach and region.admits({**point, x: at}):
                 point[x] = at
             at = approximate(point[x])
+            # Sides may meet on an edge that is no part of the region.
+            if not all(region.admits({**point, x: at + side * reach / 1000}) for side in (-1, 1)):
+                continue
             touches |= abs(margin(x, at)) * 10**7 < min(margin(x, at + side * reach) for side in (-1, 1)) and (
                 abs(margin(x, at)) * 10**7 < margin(x, at + reach / 10**6) or len(region.symbols) > 1
             )

@@ -105,9 +105,10 @@ class Region:
         self._stretches: dict[Any, list[Stretch]] = {}
 
     def admits(self, point: Point) -> bool:
-        return all(self._fits(x, point) for x in self.conditions)
+        return all(self.fits(x, point) for x in self.conditions)
 
-    def _fits(self, x: sp.Symbol | None, point: Point) -> bool:
+    def fits(self, x: sp.Symbol | None, point: Point) -> bool:
+        """Whether the conditions hold that end at x."""
         if x is not None:
             value = point[x]
             whole = isinstance(value, Fraction) and value.denominator == 1
@@ -138,11 +139,11 @@ class Region:
             cuts += [zero for feature in features(condition, x) for zero in zeros(feature, x, point)]
         marks = [None, *sorted(set(cuts), key=approximate), None]
         wide = [Stretch(low, high, integer) for low, high in pairwise(marks)]
-        wide = [each for each in wide if any(self._fits(x, {**point, x: at}) for at in _probes(each))]
+        wide = [each for each in wide if any(self.fits(x, {**point, x: at}) for at in _probes(each))]
         yield from wide
         used = {end for each in wide for end in (each.low, each.high)}
         yield from (
-            Stretch(cut, cut, integer) for cut in marks[1:-1] if cut not in used and self._fits(x, {**point, x: cut})
+            Stretch(cut, cut, integer) for cut in marks[1:-1] if cut not in used and self.fits(x, {**point, x: cut})
         )
 
     def point(self, style: Style, generator: random.Random | None = None) -> Point | None:
@@ -153,11 +154,11 @@ class Region:
             if generator:
                 generator.shuffle(stretches)
             values = (at for each in stretches for at in ([each.low] if _is_point(each) else style(x, each)))
-            value = next((at for at in values if at is not None and self._fits(x, {**point, x: at})), None)
+            value = next((at for at in values if at is not None and self.fits(x, {**point, x: at})), None)
             if value is None:
                 return None
             point[x] = value
-        return point if self._fits(None, point) else None
+        return point if self.fits(None, point) else None
 
     def moved(self, point: Point, changes: Point) -> Point | None:
         """The point with these changes, and with other symbols moved only if they must be."""

@@ -1,5 +1,6 @@
 """The search for a counterexample to one link, and the tally of the points at which it held."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from fractions import Fraction
@@ -8,15 +9,17 @@ from itertools import chain, islice, product
 import sympy as sp
 
 from . import intervals as iv
-from .dips import bottom, snapped, survey, tightest
+from .dips import bottom, snapped, survey
 from .exact import Point, computed
 from .frames import HOLDS_AT, Effort, Frame, value_or_none
 from .intervals import NoValue
 from .landmarks import solutions, zeros
+from .landscape import golden, is_searchable, tightest
 from .links import BITS, QUADRATURE_BITS, Link, Outcome, Status, is_plain, judge, look
-from .nodes import node_of, walk
+from .nodes import Node, node_of, walk
 from .region import Region, approximate, distinct, shortest
-from .suspects import in_turn, suspects
+from .rough import is_quick
+from .suspects import in_turn, small_numbers, suspects
 
 GLANCE_BITS = 56
 # Enough to see 1e-300 beside 1, however it is hidden.
@@ -28,6 +31,7 @@ _FOR_A_PROVED_LINK = 2_500
 _FOR_A_LINK = 60_000
 _FOR_A_HEAVY_LINK = 150_000
 _ENOUGH_POINTS = 6
+_MOST_SWITCHES = 12
 
 
 class Refuted(Exception):
@@ -80,6 +84,7 @@ class Search:
         else:
             points = islice(suspects(self.link, region, self.bases), 24 if self.heavy else None)
             self.through(points, _FOR_A_LINK // 3, GLANCE_BITS)
+            self._where_real_by_exception()
             self._on_switches()
 
     def thorough(self) -> None:
@@ -88,36 +93,73 @@ class Search:
             return
         integrates = any(node.head is sp.Integral for node in walk(link.margin))
         if not (integrates and region.symbols):
-            deep = judge(
-                link, self.bases[0], Effort(_FOR_A_HEAVY_LINK), 2 * QUADRATURE_BITS if integrates else _DEEP_BITS
-            )
-            if deep.status is Status.FAILS:
-                raise Refuted(deep)
+            depths = [2 * QUADRATURE_BITS] if integrates else [_DEEP_BITS] + [2 * _DEEP_BITS] * (not region.symbols)
+            for bits in depths:
+                deep = judge(link, self.bases[0], Effort(_FOR_A_HEAVY_LINK * max(bits // _DEEP_BITS, 1) ** 3), bits)
+                if deep.status is Status.FAILS:
+                    raise Refuted(deep)
+                if deep.status is Status.UNKNOWN:
+                    break
         if not region.symbols:
             self.at(self.bases[0], limit=2 * _FOR_ONE_INTEGRAL if self.heavy else None)
         elif self.heavy:
             self._with_calculus()
+            if link.op != "=":
+                self._long_sums()
+                self._slow_dips()
         else:
             self.through(suspects(link, region, self.bases), _FOR_A_LINK)
+            self._where_real_by_exception()
             self._on_switches()
             if link.op != "=":
                 self._dips()
 
+    def _where_real_by_exception(self) -> None:
+        """A power of a negative number is real only at special exponents, which other points miss."""
+        powers = (node for node in walk(self.link.margin) if node.head is sp.Pow and node.args[1].free)
+        if not self.heavy and self.count(Status.LEFT_OUT, glances=True) and any(node.args[0].free for node in powers):
+            self.through(small_numbers(self.region), _FOR_A_LINK, GLANCE_BITS)
+
     def _on_switches(self) -> None:
-        """No fraction lies on a jump such as that of sign(x - cos(x)), so next to it the jump is taken as reached."""
-        jumps = [node for node in walk(self.link.margin) if node.head in (sp.sign, *HOLDS_AT) and not self.heavy]
-        for jump, x in product(jumps, self.region.symbols):
-            first, second = (*jump.args, node_of(sp.S.Zero))[:2]
+        """No fraction lies on the zero of x - cos(x), so next to it the zero is taken as reached.
+
+        That matters at a jump, such as that of sign(x - cos(x)), and where a strict inequality's sides meet.
+        """
+        nodes, zero = [] if self.heavy else walk(self.link.margin), node_of(sp.S.Zero)
+        pairs = [(*node.args, zero)[:2] for node in nodes if node.head in (sp.sign, *HOLDS_AT)]
+        if self.link.strict:
+            pairs += [(node.args[0], zero) for node in nodes if node.head in (sp.Abs, sp.Pow) and node.args[0].args]
+        for (first, second), x in product(pairs[:_MOST_SWITCHES], self.region.symbols):
             gap = computed(first.tree - second.tree)
-            if x not in first.free or solutions(gap, x) is not None:
-                continue
-            for point in distinct(self.region.moved(self.bases[0], {x: at}) for at in zeros(gap, x, self.bases[0])):
-                frame = Frame(point, BITS, Effort(_FOR_ONE_POINT))
-                if (level := value_or_none(frame, second)) is not None:
-                    frame.known[first] = frame.known[second] = iv.to_fraction(level, BITS)
-                    outcome = look(self.link, frame)
-                    if outcome.status is Status.FAILS and outcome.margin and iv.size(outcome.margin) > -BITS // 2:
-                        raise Refuted(outcome)
+            if x in first.free and solutions(gap, x) is None:
+                for point in distinct(self.region.moved(self.bases[0], {x: at}) for at in zeros(gap, x, self.bases[0])):
+                    self._as_if_equal(first, second, point)
+
+    def _as_if_equal(self, first: Node, second: Node, point: Point) -> None:
+        probe, frame = (Frame(point, BITS, Effort(_FOR_ONE_POINT)) for _ in range(2))
+        own, level = value_or_none(probe, first), value_or_none(probe, second)
+        # A sign changes at a pole too.
+        if own is None or level is None or iv.size(iv.difference(own, level, BITS)) > -BITS // 2:
+            return
+        frame.known[first] = frame.known[second] = iv.to_fraction(level, BITS)
+        outcome = look(self.link, frame)
+        margin = outcome.margin
+        if outcome.status is Status.FAILS and margin is not None and (margin == 0 or iv.size(margin) > -BITS // 2):
+            raise Refuted(outcome)
+
+    def _long_sums(self) -> None:
+        """A bound on a sum of n terms may first fail after thousands of them, or only as n grows without end."""
+        sums = [node for node in walk(self.link.margin) if node.head in (sp.Sum, sp.Product)]
+        for n in (n for n in self.region.symbols if any(n in node.args[2].free for node in sums)):
+            for count in (1000, 16_000):
+                point = self.region.moved(self.bases[0], {n: Fraction(count)})
+                if point is None or self.at(point, GLANCE_BITS, 2 * _FOR_ONE_INTEGRAL).status is not Status.HOLDS:
+                    break
+            far = self.region.moved(self.bases[0], {n: Fraction(10**30)})
+            if far is not None and not any(n in node.args[0].free for node in sums):
+                limit = look(self.link, Frame({**far, n: sp.oo}, GLANCE_BITS, Effort(_FOR_ONE_INTEGRAL)))
+                if limit.status is Status.FAILS and limit.margin is not None and iv.signs(limit.margin)[1] < 0:
+                    self.doubt = f"it fails in the limit of large {n}, but at no {n} that could be reached"
 
     def _with_calculus(self) -> None:
         """Many points to 30 digits would be slow, so the special ones get a glance."""
@@ -130,16 +172,43 @@ class Search:
         link, region = self.link, self.region
         resisting = survey(link, region, 300)[1]
         self.through((point for point in resisting if region.admits(point)), _FOR_A_LINK)
-        for height, point in tightest(link, region, self.bases):
-            if not region.admits(point):
-                continue
-            self.at(point)
-            if height < 1e-6:
-                self.through((each for each in snapped(point) if region.admits(each)), _FOR_A_LINK)
-                lowest, touches = bottom(link, region, point, Effort(_FOR_A_LINK))
+        if not is_quick(link.margin):
+            self._slow_dips()
+            return
+        waves = (node for node in walk(link.margin) if node.head in (sp.sin, sp.cos))
+        out_of_step = any(node.free and node.free <= region.integers for node in waves)
+        for dip in tightest(link, region, self.bases):
+            self.at(dip.point)
+            if out_of_step and dip.height < 1e-4:
+                self.doubt = "at whole numbers a wave comes ever nearer to its crest, and the sides nearly meet there"
+            if dip.height < 1e-6:
+                self.through((each for each in snapped(dip.point) if region.admits(each)), _FOR_A_LINK)
+                lowest, touches = bottom(link, region, dip.point, Effort(_FOR_A_LINK))
                 self.at(lowest)
-                if touches and link.strict:
+                if link.strict and (touches or (dip.pinned and dip.height < 1e-12)):
                     self.doubt = f"the sides seem to touch near {_near(lowest)}"
+        if not is_searchable(region):
+            self.doubt = "an assumed equation could not be solved for a symbol, so a dip along it would go unseen"
+
+    def _slow_dips(self) -> None:
+        """Where floats cannot give the margin, its lowest valley along each symbol is sought with few points."""
+        region, base, stop = self.region, self.bases[0], self.spent + 2 * _FOR_A_HEAVY_LINK
+        for x in (x for x in region.symbols if x not in region.integers):
+
+            def margin(at: float, x: sp.Symbol = x) -> float:
+                point = region.moved(base, {x: Fraction(f"{at:.7g}")}) if self.spent < stop else None
+                found = None if point is None else self.at(point, GLANCE_BITS, _FOR_ONE_POINT).margin
+                return math.inf if found is None else iv.to_float(found)
+
+            offsets = product((Fraction(f"{1.6**power:.2g}") for power in range(-4, 7)), (False, True))
+            grid = sorted({float(each.inside(*offset)) for offset in offsets for each in region.stretches(x, base)})
+            heights = [*map(margin, grid)]
+            lows = [i for i in range(1, len(grid) - 1) if heights[i - 1] > heights[i] < heights[i + 1] < math.inf]
+            if lows:
+                i = min(lows, key=heights.__getitem__)
+                at = golden(margin, grid[i - 1], grid[i], grid[i + 1], steps=24)
+                if self.link.strict and margin(at) < 1e-4 * min(heights[i - 1], heights[i + 1]) < math.inf:
+                    self.doubt = f"the sides seem to touch near {x} = {at:.5g}"
 
     def count(self, *statuses: Status, glances: bool = False) -> int:
         return sum(each.status in statuses for key, each in self.seen.items() if glances or not key[0])

@@ -99,6 +99,11 @@ def _endless(frame: Frame, body: Node, index: sp.Symbol, first: int, step: int) 
             raise OutOfReach
     if fast and (found := _direct(frame, term, settled)) is not None:
         return found
+    # A transform of terms that are still growing settles on a wrong sum.
+    if far and (peak := _past_largest(frame, term)) > settled:
+        settled = peak
+        if fast and settled <= MOST_TERMS and (found := _direct(frame, term, settled)) is not None:
+            return found
     if not far or settled > 2000:
         raise OutOfReach
     fine = frame.with_bits(3 * bits + 60)
@@ -134,6 +139,17 @@ def _far_sizes(frame: Frame, term: Terms) -> list[int]:
     except (Imprecise, OutOfReach):
         return []
     return [max(map(iv.size, group)) for group in found]
+
+
+def _past_largest(frame: Frame, term: Terms) -> int:
+    """A count beyond the largest term, from samples at powers of two; 0 if the terms fall from the start."""
+    fine, counts = frame.with_bits(200), [0, *(1 << power for power in (*range(2, 16), *range(16, 100, 7)))]
+    try:
+        sizes = [max(iv.size(term(fine, count + k)) for k in range(2)) for count in counts]
+    except Imprecise:
+        raise OutOfReach from None
+    place = next(place for place, size in enumerate(sizes) if size >= max(sizes) - 1)
+    return 2 * counts[place] if place > 1 else 0
 
 
 def _divergent(frame: Frame, term: Terms) -> Value:

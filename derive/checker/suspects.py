@@ -79,6 +79,20 @@ def _crossings(link: Link, region: Region, base: Point) -> Iterator[Point | None
                 yield from (region.moved(point, {y: zero}) for zero in marks(link, region, y, point)[:4])
 
 
+def _ridges(link: Link, region: Region, base: Point) -> Iterator[Point | None]:
+    """Along a curve on which a part such as x*y - 1 vanishes: where it meets another, and far out."""
+    far = [Fraction(side * 10**power) ** turn for power in (8, 40) for turn in (1, -1) for side in (1, -1)]
+    for x, y in islice(combinations(region.symbols, 2), 6):
+        shared = [each for each in features(link.margin, y) if x in each.free_symbols and sp.count_ops(each) < 12][:4]
+        for feature in shared:
+            for curve in solutions(feature, y) or ():
+                others = (other.xreplace({y: curve}) for other in shared if other != feature)
+                meetings = [at for other in others if x in other.free_symbols for at in zeros(other, x, base)[:4]]
+                for at in (*meetings, *far):
+                    if (height := exact_value(curve, {**base, x: at})) is not None:
+                        yield region.moved(base, {x: at, y: height})
+
+
 def _constants(link: Link, region: Region, base: Point) -> Iterator[Point | None]:
     written = [node.tree for node in walk(link.margin) if node.head in (NUMBER, CONSTANT) and node.tree.is_finite]
     written += [sp.E] * (link.left.has(sp.exp, sp.log) or link.right.has(sp.exp, sp.log))
@@ -119,6 +133,14 @@ def _whole_numbers(region: Region, base: Point) -> Iterator[Point | None]:
                 yield from (region.moved(base, {x: each.inside(Fraction(step or 0.1), side)}) for side in (False, True))
 
 
+def small_numbers(region: Region) -> Iterator[Point]:
+    """The points whose coordinates are a few signed whole numbers and halves; a sample, if they are many."""
+    values, generator = [*map(Fraction, (-1, 2, "1/2", -2, 3, "3/2"))], random.Random(2)
+    size = len(region.symbols)
+    rows = product(values, repeat=size) if size < 4 else (generator.choices(values, k=size) for _ in range(400))
+    return filter(region.admits, (dict(zip(region.symbols, row, strict=True)) for row in rows))
+
+
 def suspects(link: Link, region: Region, bases: list[Point]) -> Iterator[Point]:
     """Simple, special, extreme and random points, from ordinary `bases`."""
     first = bases[0]
@@ -133,6 +155,7 @@ def suspects(link: Link, region: Region, bases: list[Point]) -> Iterator[Point]:
         ),
         in_turn(
             _crossings(link, region, first),
+            _ridges(link, region, first),
             _constants(link, region, first),
             _whole_numbers(region, first),
             iter(region.random_points(30, (1, 2, 4, 12), seed=2, edges=0.1)),
