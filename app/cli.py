@@ -24,7 +24,8 @@ app = typer.Typer(
 # A formula may start with a minus sign, so these commands have no short options to mistake it for.
 _TAKES_FORMULA = {"ignore_unknown_options": True, "help_option_names": ["--help"]}
 for command in (verify, check, run, new, codegen, explain, lessons, exercise):
-    app.command(context_settings=_TAKES_FORMULA if command in (check, exercise) else None)(command)
+    settings = _TAKES_FORMULA if command in (check, exercise) else None
+    app.command(context_settings=settings, short_help=command.__doc__)(command)
 
 
 def _print_version(asked: bool) -> None:
