@@ -20,7 +20,7 @@ _NUMBER = re.compile(
     (?P<plus>\+?)"?\s*(?P<unit>[^\d\s.,#].*?)??(?:\s*\#.*)?""",
     re.VERBOSE,
 )
-_PLAIN_COLUMN = re.compile(r"[-+0-9.eE\n]*")
+_PLAIN_COLUMN = {mark: re.compile(rf"[-+0-9{mark}eE\n]*") for mark in ".,"}
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {
     ".": re.compile(r"(?:\d*|[1-9]\d{0,2}(?:,\d{2,3})*,\d{3})(?:\.\d*)?"),
@@ -82,9 +82,10 @@ def _readings(found: re.Match[str]) -> list[str]:
 def read_numbers(cells: Sequence[Cell], marks: set[str], *, firm: bool, key: str) -> Numbers:
     """`marks` settles cells like 1,234 if it holds one mark. If it is `firm`, the other mark is an error."""
     beyond = np.zeros(len(cells), dtype=bool)
-    if marks == {"."} and _PLAIN_COLUMN.fullmatch("\n".join(map(str, cells))):
+    if len(marks) == 1 and _PLAIN_COLUMN[min(marks)].fullmatch("\n".join(map(str, cells))):
         try:
-            return Numbers(np.array(cells, dtype=float), beyond, {})
+            plain = cells if "." in marks else [str(cell).replace(",", ".") for cell in cells]
+            return Numbers(np.array(plain, dtype=float), beyond, {})
         except ValueError:
             pass  # The loop below names the cell.
     values, units = np.empty(len(cells)), {}
@@ -105,8 +106,8 @@ def read_numbers(cells: Sequence[Cell], marks: set[str], *, firm: bool, key: str
                 f"{digits} is ambiguous: it may be {re.sub('[.,]', '', digits)} or {digits.replace(',', '.')}. "
                 f'Name the decimal mark with {key}.decimal = "." or ","',
             )
-        plain = re.sub(rf"[^\d{readings[0]}]", "", digits).replace(",", ".")
-        values[place] = float(f"{found['sign']}{plain}e{found['power'] or found['bare_power'] or 0}")
+        digits = re.sub(rf"[^\d{readings[0]}]", "", digits).replace(",", ".")
+        values[place] = float(f"{found['sign']}{digits}e{found['power'] or found['bare_power'] or 0}")
         beyond[place] = bool(found["beyond"] or found["plus"])
         if found["unit"]:
             units[place] = found["unit"]

@@ -20,7 +20,9 @@ from .evaluation import Evaluation
 from .roots import CLOSE, SETTLED
 from .tree import Var
 
-_STEPS = 5
+_STEPS = 4
+# The last step is so short that the slope hardly changes, and it is the dearer part.
+_FRESH_SLOPES = 3
 _SOLVES_A_THREAD = 2500
 
 
@@ -41,8 +43,10 @@ def _newton_steps(system: System) -> Routine | None:
         going &= (argument(position) >= least) & (argument(position) <= most)
     root: Node = number(math.nan)
     last_step, closing_in = number(math.inf), FALSE
-    for _ in range(_STEPS):
-        residual, slope = substituted(equation, {argument(len(system.parameters)): x})
+    slope = number(math.nan)
+    for turn in range(_STEPS):
+        residual, new_slope = substituted(equation, {argument(len(system.parameters)): x})
+        slope = new_slope if turn < _FRESH_SLOPES else slope
         x, step = x - residual / slope, abs(residual / slope)
         going &= (low <= x) & (x <= high) & is_finite(slope) & (step < last_step)
         root = select(going & closing_in & (step <= SETTLED * abs(x)) & (step < 0.01 * last_step), x, root)

@@ -23,7 +23,7 @@ static double dot(int n, const double *a, const double *b)
 {
     double total = 0.0;
     int i = 0;
-    if (n >= 32) {
+    if (n >= 16) {
         double sums[8] = {0.0};
         for (; i <= n - 8; i += 8) {
             for (int j = 0; j < 8; j++) {
