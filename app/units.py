@@ -62,6 +62,7 @@ _KINDS = {
 }
 _THOUSANDS = {("kilocycle", "cycle"): 1e3, ("megacycle", "cycle"): 1e6}
 _KNOWN = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+_SIGNS = {"degC": "°C", "degF": "°F", "kelvin": "K", "percent": "%"}
 _MULTIPLIERS = {
     **dict.fromkeys(("thousand", "thousands", "тыс", "тысяч", "тысячи"), 1e3),
     **dict.fromkeys(("million", "millions", "mio", "млн", "миллионов"), 1e6),
@@ -104,6 +105,12 @@ def split_scale(unit: str) -> tuple[float, str]:
 def usual_unit(text: str) -> str | None:
     """Pint's name for one of the usual spellings of a unit."""
     return _KNOWN.get(text.lower().replace(" ", ""))
+
+
+def unit_shown(text: str) -> str:
+    """A unit as it is usually written: "mpa" as "MPa", and "f" as "°F"."""
+    unit = usual_unit(text) or ""
+    return _SIGNS.get(unit) or (unit if unit.endswith("Pa") else text)
 
 
 def is_unit(text: str) -> bool:

@@ -10,7 +10,7 @@ from ..schema import TableSection
 from ..units import is_unit, usual_unit
 from .columns import Column
 from .grids import COMMENT_MARKS, Cell, Grid, Row
-from .headers import Header, is_logarithm, is_naming, is_units_row, match_columns
+from .headers import Header, bare_unit, is_logarithm, is_naming, is_units_row, match_columns
 from .numbers import is_number
 
 _RULE = re.compile(r"[-=_:+|* ]{3,}|```\w*")
@@ -90,7 +90,7 @@ def _header_rows(sample: Sequence[Row], numeric: set[int]) -> Iterator[tuple[int
         yield -1, -1, []
     texts = {place: [str(cell) for cell in cells] for place, (_, cells) in enumerate(sample[:60])}
     for place, cells in texts.items():
-        if (place in numeric and not is_units_row(cells)) or (len(cells) == 1 and _NO_VALUE.match(cells[0])):
+        if (place in numeric and not _is_scales_row(cells)) or (len(cells) == 1 and _NO_VALUE.match(cells[0])):
             continue
         if is_comment(cells):
             bare = cells[0].lstrip("#/%! ")
@@ -99,14 +99,16 @@ def _header_rows(sample: Sequence[Row], numeric: set[int]) -> Iterator[tuple[int
         # Under a lone unit, text with a digit in it is a bad cell and no name.
         for other in (place + 1, place - 1)[: 1 if len(cells) == 1 and re.search(r"\d", cells[0]) else 2]:
             if other in texts and is_units_row(texts[other]) and len(texts[other]) <= len(cells):
-                if other in numeric and not all(
-                    re.search("10|1e|1E", cell) for cell in texts[other] if is_number(cell)
-                ):
-                    continue
-                if other in numeric and all(is_number(cell) for cell in texts[other] if cell):
+                if other in numeric and not _is_scales_row(texts[other]):
                     continue
                 pairs = enumerate(zip_longest(cells, texts[other], fillvalue=""))
                 yield min(place, other), max(place, other), [Header(index, *pair) for index, pair in pairs]
+
+
+def _is_scales_row(cells: Sequence[str]) -> bool:
+    """Whether a row with a number in it is units all the same, as "MPa; 10^3" is and "1000; Failed" is not."""
+    units = [unit for cell in cells if (unit := bare_unit(cell))]
+    return all(map(is_unit, units)) and not all(is_number(cell) for cell in cells if bare_unit(cell))
 
 
 def _with_units_rejoined(headers: Sequence[Header], width: int) -> list[Header]:

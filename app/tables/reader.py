@@ -12,7 +12,7 @@ from ...derive.errors import InputError, did_you_mean
 from ...numeric.arrays import Array, Flags
 from ..files import Source
 from ..schema import TableSection
-from ..units import converter
+from ..units import converter, unit_shown
 from .columns import Column, Table
 from .events import find_event, read_events
 from .grids import Cell, file_grids, memory_grid
@@ -183,7 +183,7 @@ class _Reading:
             if bad.any():
                 raise CellError(int(bad.argmax()), f"{self.cells[header][int(bad.argmax())]} {problem}")
         assumed = f", taken to be in {column.unit}" if column.unit and not numbers.units else ""
-        self.used[column.role] = f"column {header}{f', in {unit}' if unit else assumed}"
+        self.used[column.role] = f"column {header}{f', in {unit_shown(unit)}' if unit else assumed}"
         return values / 2 if column.cyclic and self._is_range(header, column) else values
 
     def _is_range(self, header: Header, column: Column) -> bool:

@@ -163,7 +163,7 @@ class LatexPrinter(Printer):
 
     def power(self, base: sp.Expr, exponent: sp.Expr) -> Printed:
         text = self(base, Level.ATOM)
-        if base.is_Symbol and re.search(r"[\^' ]", text):
+        if base.is_Symbol and re.search(r"[\^' ]", text) and not text.endswith(self.bracket("|").partition("|")[2]):
             text = self.bracket(text) if " " in text else f"{{{text}}}"
         return f"{text}^{{{self(exponent)}}}", Level.POWER
 

@@ -250,6 +250,17 @@ def test_a_bad_first_cell_of_a_lone_column_is_not_taken_for_its_header(text):
         read(text, [CYCLES])
 
 
+@pytest.mark.parametrize("place", range(3))
+@pytest.mark.parametrize("row", ["{}", "{},Failed", "{} kilocycles", "{},-"])
+def test_a_round_life_is_not_taken_for_a_multiplier(row, place):
+    lives = np.roll([1000, 370, 706], place)
+    header = {"{},Failed": "kilocycles,event", "{},-": "kilocycles,remark"}.get(row, "kilocycles")
+    text = "\n".join([header, *map(row.format, lives)])
+    assert read(text, [CYCLES])["cycles"].tolist() == (1000 * lives).tolist()
+    with pytest.raises(InputError):
+        read(text, [HOURS])
+
+
 def test_a_count_repeats_its_row():
     table = read("stress,cycles,event,count\n300,1e5,failed,2\n280,2e5,failed,0\n250,1e7,runout,3\n")
     assert table["stress"].tolist() == [300, 300, 250, 250, 250]

@@ -87,7 +87,7 @@ def _tangent_figure() -> Figure:
         "tangent",
         "tangency",
         "The tangent point slides with k",
-        "Raise k and follow the diamond. On the right is the one equation behind it: the falling curve G(w) crosses "
+        "Raise k and follow the dot. On the right is the one equation behind it: the falling curve G(w) crosses "
         "the level c exactly once.",
         (
             Slider("k", "corrosion k", 0.5, 12, 2, 0.1, "MPa"),
