@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice, zip_longest
+from itertools import islice, takewhile, zip_longest
 
 from ...derive.errors import InputError
 from ..schema import TableSection
@@ -49,6 +49,7 @@ def find_layout(grid: Grid, columns: Sequence[Column], section: TableSection, ke
     numeric = [place for place, (_, cells) in enumerate(sample) if any(map(is_number, cells))]
     if not numeric:
         raise InputError(f"{grid.name} holds no rows of numbers")
+    widths = {number: len(cells) for number, cells in takewhile(lambda row: row[0] <= sample[-1][0], grid.rows())}
     layouts: list[tuple[tuple[int, ...], Layout]] = []
     errors: list[tuple[tuple[int, ...], InputError]] = []
     for first, last, headers in _header_rows(sample, set(numeric)):
@@ -61,7 +62,10 @@ def find_layout(grid: Grid, columns: Sequence[Column], section: TableSection, ke
         if not headers:
             headers = [Header(place, "") for place in range(len(below[0][1]))]
         if grid.separator == ",":
-            headers = _with_units_rejoined(headers, max(len(cells) for _, cells in below))
+            # An empty last column counts, unless the header too ends in a comma.
+            padding = widths[sample[first][0]] - len(sample[first][1]) if first >= 0 else 0
+            width = max(max(len(cells), widths[number] - padding) for number, cells in below)
+            headers = _with_units_rejoined(headers, width)
         try:
             roles = _roles(headers, columns, section, key)
             if _is_one_column_cut_up(grid, headers, below, columns):

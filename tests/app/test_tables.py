@@ -261,6 +261,10 @@ def test_a_round_life_is_not_taken_for_a_multiplier(row, place):
         read(text, [HOURS])
 
 
+def test_an_empty_last_column_does_not_make_a_name_a_unit():
+    assert read("stress,cycles,remark\n380,34200,\n340,125000,\n")["cycles"].tolist() == LIVES[:2]
+
+
 def test_a_count_repeats_its_row():
     table = read("stress,cycles,event,count\n300,1e5,failed,2\n280,2e5,failed,0\n250,1e7,runout,3\n")
     assert table["stress"].tolist() == [300, 300, 250, 250, 250]
