@@ -73,3 +73,11 @@ def test_a_case_that_cannot_run_says_why(keys, words):
 
 def test_published_numbers_keep_their_recorded_status():
     assert all(number.status == number.recorded for number in audit().published)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_limit_fitted_to_a_power_law_comes_with_a_warning(seed):
+    stress = np.repeat([400, 350, 300, 250, 200], 6)
+    cycles = 1e6 * (300 / stress) ** 6 * np.random.default_rng(seed).lognormal(0, 0.2, 30)
+    result = run({"model": "corrosion-fatigue", "fit": {"data": {"stress": stress, "cycles": cycles}}})
+    assert any("Do not rely on the limit" in warning for warning in result["warnings"])

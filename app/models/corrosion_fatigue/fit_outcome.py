@@ -134,8 +134,9 @@ def _warnings(fit: CurveFit) -> Iterator[str]:
         yield "No failure lies on the lower branch, so lives there rest on the given k alone."
     if fit.surface.paper and (runouts := int((~fit.specimens.failed).sum())):
         yield f"The paper's criterion has no place for run-outs: {runouts} were left out, which biases the limit."
-    if fit.basquin and not fit.surface.paper and fit.basquin.aic < fit.aic - _CLEAR:
-        yield "Basquin's law, which has no endurance limit, fits these data better. Do not rely on the limit."
+    if fit.basquin and not fit.surface.paper and fit.basquin.aic < fit.aic + _CLEAR:
+        how = "better" if fit.basquin.aic < fit.aic - _CLEAR else "about as well"
+        yield f"Basquin's law, which has no endurance limit, fits these data {how}. Do not rely on the limit."
 
 
 def _assumptions(fit: CurveFit) -> Iterator[str]:
