@@ -89,7 +89,7 @@ class _Landscape:
             if heights[i - 1] > heights[i] <= heights[i + 1] and max(map(abs, heights[i - 1 : i + 2])) > _NOISE
         ]
         chosen = {*sorted(lows, key=heights.__getitem__)[:6], *sorted(lows, key=lambda i: abs(grid[i]))[:3]}
-        return [{**point, x: golden(line, *grid[i - 1 : i + 2])} for i in sorted(chosen)]
+        return [{**point, x: golden(line, grid[i - 1], grid[i], grid[i + 1])} for i in sorted(chosen)]
 
     def descend(self, point: Floats) -> Floats:
         """Hooke and Jeeves' pattern search, with steps in proportion to each coordinate."""
