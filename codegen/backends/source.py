@@ -12,8 +12,8 @@ from ..languages.c import CPrinter
 # The library functions that may have vector forms, and how many arguments each takes.
 VECTORISABLE = {**{name: 1 for name in ELEMENTARY if name != "sqrt"}, "pow": 2, "atan2": 2}
 _OWN = ("exp", "log", "pow")  # Defined in vector_math.h.
-_MOST_INLINED = 2
-_BLOCK = 128
+_MOST_INLINED = 8
+_BLOCK, _LANES = 256, 8
 
 _TEMPLATE = """\
 {declarations}
@@ -101,10 +101,25 @@ def _declaration(name: str) -> str:
     return f"#pragma omp declare simd notinbranch\ndouble {name}({parameters}) __attribute__((const));"
 
 
+def _on_doubtful_points(loop: Sequence[str], inputs: Sequence[str], results: Sequence[str]) -> list[str]:
+    """`loop` on a block's doubtful points alone, packed and padded to whole vectors."""
+    return [
+        f"double {', '.join(f'{name}_packed[{_BLOCK}]' for name in (*inputs, *results))};",
+        f"ptrdiff_t places[{_BLOCK + 1}];",
+        "int count = 0;",
+        "for (ptrdiff_t i = begin; i < stop; i++) { places[count] = i; count += doubt[i - begin] != 0.0; }",
+        f"const int padded = (count + {_LANES - 1}) / {_LANES} * {_LANES};",
+        "for (int j = count; j < padded; j++) places[j] = places[0];",
+        *(f"for (int j = 0; j < padded; j++) {name}_packed[j] = {name}[places[j]];" for name in inputs),
+        *loop,
+        *(f"for (int j = 0; j < count; j++) {name}[places[j]] = {name}_packed[j];" for name in results),
+    ]
+
+
 def source(routine: Routine, varying: Sequence[bool], vectors: frozenset[str]) -> str:
     """C for arguments that are arrays where `varying` says so, and otherwise single values.
 
-    Each block of points goes through a loop without the rescues, and through the whole routine only if one needs them.
+    Each block of points goes through a loop without the rescues, and those that need one through the whole routine.
     `vectors` are the library functions that have vector forms.
     """
     once, rest = _hoisted(routine.inlined(), varying)
@@ -120,25 +135,27 @@ def source(routine: Routine, varying: Sequence[bool], vectors: frozenset[str]) -
     lines += prologue.lines
     inputs += prologue.outputs
 
-    def loop(outputs: Sequence[Node], enough: Node = TRUE) -> list[str]:
-        step = Routine(rest.arity, (*outputs, enough))
-        body = _LoopPrinter(step).body(step, inputs, names)
-        statements = [
-            *body.lines,
-            *(f"{name}[i] = {value};" for name, value in zip(results, body.outputs, strict=False)),
-        ]
-        pragma = "#pragma omp simd"
-        if enough is not TRUE:
-            statements.append(f"troubled += ({body.outputs[-1]}) ? 0.0 : 1.0;")
-            pragma += " reduction(+ : troubled)"
-        return [pragma, "for (ptrdiff_t i = begin; i < stop; i++) {", *indented(statements), "}"]
+    def loop(
+        over: str, outputs: Sequence[Node], given: Sequence[str], stores: Sequence[str], extra: str = ""
+    ) -> list[str]:
+        step = Routine(rest.arity, tuple(outputs))
+        body = _LoopPrinter(step).body(step, given, names)
+        statements = [*body.lines, *(store.format(value) for store, value in zip(stores, body.outputs, strict=True))]
+        return [f"#pragma omp simd{extra}", f"for ({over}) {{", *indented(statements), "}"]
 
     quick, enough = _optimistic(rest)
+    over, stores = "ptrdiff_t i = begin; i < stop; i++", [f"{name}[i] = {{}};" for name in results]
     block = [f"const ptrdiff_t stop = end - begin < {_BLOCK} ? end : begin + {_BLOCK};"]
     if enough is TRUE:
-        block += loop(rest.outputs)
+        block += loop(over, rest.outputs, inputs, stores)
     else:
-        block += ["double troubled = 0.0;", *loop(quick, enough), "if (troubled) {", *indented(loop(rest.outputs)), "}"]
+        stores.append("troubled += doubt[i - begin] = ({}) ? 0.0 : 1.0;")
+        block += [f"double troubled = 0.0, doubt[{_BLOCK}];"]
+        block += loop(over, [*quick, enough], inputs, stores, " reduction(+ : troubled)")
+        packed = [name.replace("[i]", "_packed[j]") for name in inputs]
+        rescues = loop("int j = 0; j < padded; j++", rest.outputs, packed, [f"{r}_packed[j] = {{}};" for r in results])
+        arrays = [name.removesuffix("[i]") for name in inputs if name.endswith("[i]")]
+        block += ["if (troubled) {", *indented(_on_doubtful_points(rescues, arrays, results)), "}"]
     lines += [f"for (; begin < end; begin += {_BLOCK}) {{", *indented(block), "}"]
     declarations = map(_declaration, sorted(vectors & {node.op for node in rest.nodes}))
     return _TEMPLATE.format(declarations="\n".join(declarations), header=_header(), body="\n".join(indented(lines)))
