@@ -141,7 +141,10 @@ def log_abs_binomial(n: Node, k: Node) -> Node:
     """The logarithm of the size of a binomial coefficient."""
     _, top, rest = _binomial_gammas(n, k)
     low, high = minimum(k + 1, rest), maximum(k + 1, rest)
-    return select(_is_pole(k + 1) | _is_pole(rest), -math.inf, log_gamma_ratio(top, high, low - 1) - log_abs_gamma(low))
+    # Far beyond the row's end, it is the reflection of gamma(low) that nearly cancels gamma(high).
+    reflected = log_abs_gamma(top) - log_gamma_ratio(high, 1 - low, top) + log(abs(sin_pi(low)) / math.pi)
+    size = rescue(low > -_LARGE, log_gamma_ratio(top, high, low - 1) - log_abs_gamma(low), reflected)
+    return select(_is_pole(k + 1) | _is_pole(rest), -math.inf, size)
 
 
 @Helper
