@@ -11,7 +11,7 @@ from ..units import is_unit, usual_unit
 from .columns import Column
 from .grids import COMMENT_MARKS, Cell, Grid, Row
 from .headers import Header, bare_unit, is_logarithm, is_naming, is_units_row, match_columns
-from .numbers import is_number
+from .numbers import has_unit, is_number, is_power_of_ten
 
 _RULE = re.compile(r"[-=_:+|* ]{3,}|```\w*")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|Н/Д|[A-ZА-Я/0]+[!?]|#{3,})$")
@@ -103,7 +103,8 @@ def _header_rows(sample: Sequence[Row], numeric: set[int]) -> Iterator[tuple[int
         # Under a lone unit, text with a digit in it is a bad cell and no name.
         for other in (place + 1, place - 1)[: 1 if len(cells) == 1 and re.search(r"\d", cells[0]) else 2]:
             if other in texts and is_units_row(texts[other]) and len(texts[other]) <= len(cells):
-                if other in numeric and not _is_scales_row(texts[other]):
+                lone = other == place + 1 and _is_lone_scale(texts[other], texts.get(other + 1, ()))
+                if other in numeric and not (lone or _is_scales_row(texts[other])):
                     continue
                 pairs = enumerate(zip_longest(cells, texts[other], fillvalue=""))
                 yield min(place, other), max(place, other), [Header(index, *pair) for index, pair in pairs]
@@ -113,6 +114,15 @@ def _is_scales_row(cells: Sequence[str]) -> bool:
     """Whether a row with a number in it is units all the same, as "MPa; 10^3" is and "1000; Failed" is not."""
     units = [unit for cell in cells if (unit := bare_unit(cell))]
     return all(map(is_unit, units)) and not all(is_number(cell) for cell in cells if bare_unit(cell))
+
+
+def _is_lone_scale(cells: Sequence[str], below: Sequence[str]) -> bool:
+    """Whether this is "10^3 h" alone in its row, over a fuller row whose number has no unit."""
+    filled = [place for place, cell in enumerate(cells) if cell]
+    if len(filled) != 1 or filled[0] >= len(below) or sum(map(bool, below)) < 2:
+        return False
+    scale, value = cells[filled[0]], below[filled[0]]
+    return is_power_of_ten(scale) and has_unit(scale) and is_number(value) and not has_unit(value)
 
 
 def _with_units_rejoined(headers: Sequence[Header], width: int) -> list[Header]:

@@ -57,6 +57,15 @@ def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or _match(cell) is not None
 
 
+def has_unit(cell: str) -> bool:
+    return bool((found := _match(cell)) and found["unit"])
+
+
+def is_power_of_ten(cell: str) -> bool:
+    """Whether the cell is written as 10^3 is, and not as 1000 or 1e3."""
+    return bool((found := _match(cell)) and found["bare_power"] and not found["beyond"])
+
+
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks that these cells show beyond doubt: 1.5 and 1,234,567 show a point; 1,234 shows nothing."""
     marks: set[str] = set()

@@ -261,6 +261,15 @@ def test_a_round_life_is_not_taken_for_a_multiplier(row, place):
         read(text, [HOURS])
 
 
+@pytest.mark.parametrize("scale", ["10^3 h", "10³ h"])
+def test_a_scaled_unit_may_stand_alone_in_its_row(scale):
+    assert read(f"Blade;Life\n;{scale}\nA;11,2\nB;12,9\n", [HOURS])["hours"].tolist() == [11200, 12900]
+    assert read(f"Blade;Life\n;{scale}\nA;1120 h\n", [HOURS])["hours"].tolist() == [1000, 1120]
+    for first in (";1000 h", f"A;{scale}"):
+        with pytest.raises(InputError, match="only some cells carry a unit"):
+            read(f"Blade;Life\n{first}\nB;1120\n", [HOURS])
+
+
 def test_an_empty_last_column_does_not_make_a_name_a_unit():
     assert read("stress,cycles,remark\n380,34200,\n340,125000,\n")["cycles"].tolist() == LIVES[:2]
 
