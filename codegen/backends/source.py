@@ -5,25 +5,18 @@ from functools import cache, reduce
 from pathlib import Path
 from typing import ClassVar
 
-from ..graph import ELEMENTARY, TRUE, Node, Routine, argument, in_order
+from ..graph import ELEMENTARY, TRUE, Node, Routine, apply, argument, in_order
 from ..languages.base import ATOM, LOGIC, Printer, Text, bracketed, indented
 from ..languages.c import CPrinter
+from .stages import stages
 
 # The library functions that may have vector forms, and how many arguments each takes.
 VECTORISABLE = {**{name: 1 for name in ELEMENTARY if name != "sqrt"}, "pow": 2, "atan2": 2}
-_OWN = ("exp", "log", "pow")  # Defined in vector_math.h.
+_OWN = ("exp", "expm1", "log", "log1p", "pow", "ordinary_pow")  # Defined in vector_math.h.
 _MOST_INLINED = 8
-_BLOCK, _LANES = 256, 8
+_BLOCK, LANES = 256, 8
 
-_TEMPLATE = """\
-{declarations}
-
-{header}
-void kernel(double *const *data, const double *fixed, ptrdiff_t begin, ptrdiff_t end)
-{{
-{body}
-}}
-"""
+PARAMETERS = "double *const *data, const double *fixed, ptrdiff_t begin, ptrdiff_t end"
 
 
 class _LoopPrinter(CPrinter):
@@ -56,7 +49,7 @@ def _both(a: Node, b: Node) -> Node:
 
 
 def _optimistic(routine: Routine) -> tuple[list[Node], Node]:
-    """The outputs without their rescues, and the condition under which that is enough."""
+    """The outputs without rescues or special cases of powers, and the condition under which that is enough."""
 
     def operands(node: Node) -> Sequence[Node]:
         return node.args[:2] if node.op == "rescue" else node.args
@@ -68,6 +61,9 @@ def _optimistic(routine: Routine) -> tuple[list[Node], Node]:
         quick[node] = args[1] if node.op == "rescue" else node.rebuilt(args)
         if node.op == "rescue":
             needs.append(args[0])
+        elif node.op == "pow":
+            power = quick[node] = apply("ordinary_pow", *args)
+            needs.append(power >= 0)
         elif node.op == "select" and needs[1] is not needs[2]:
             # What goes wrong in the branch that is not taken does not matter.
             needs[1:] = ~args[0] | needs[1], args[0] | needs[2]
@@ -92,7 +88,7 @@ def _hoisted(routine: Routine, varying: Sequence[bool]) -> tuple[Routine, Routin
 
 
 @cache
-def _header() -> str:
+def header() -> str:
     return Path(__file__).with_name("vector_math.h").read_text(encoding="utf-8")
 
 
@@ -108,7 +104,7 @@ def _on_doubtful_points(loop: Sequence[str], inputs: Sequence[str], results: Seq
         f"ptrdiff_t places[{_BLOCK + 1}];",
         "int count = 0;",
         "for (ptrdiff_t i = begin; i < stop; i++) { places[count] = i; count += doubt[i - begin] != 0.0; }",
-        f"const int padded = (count + {_LANES - 1}) / {_LANES} * {_LANES};",
+        f"const int padded = (count + {LANES - 1}) / {LANES} * {LANES};",
         "for (int j = count; j < padded; j++) places[j] = places[0];",
         *(f"for (int j = 0; j < padded; j++) {name}_packed[j] = {name}[places[j]];" for name in inputs),
         *loop,
@@ -117,10 +113,16 @@ def _on_doubtful_points(loop: Sequence[str], inputs: Sequence[str], results: Seq
 
 
 def source(routine: Routine, varying: Sequence[bool], vectors: frozenset[str]) -> str:
-    """C for arguments that are arrays where `varying` says so, and otherwise single values.
+    """A whole file with the function `kernel`. `vectors` are the library functions that have vector forms."""
+    _, rest = _hoisted(routine.inlined(), varying)
+    declarations = map(_declaration, sorted(vectors & {node.op for node in rest.nodes}))
+    return "\n".join([*declarations, header(), definition("kernel", routine, varying)])
+
+
+def definition(function: str, routine: Routine, varying: Sequence[bool]) -> str:
+    """A C function for arguments that are arrays where `varying` says so, and otherwise single values.
 
     Each block of points goes through a loop without the rescues, and those that need one through the whole routine.
-    `vectors` are the library functions that have vector forms.
     """
     once, rest = _hoisted(routine.inlined(), varying)
     printer = _LoopPrinter(once)
@@ -136,26 +138,40 @@ def source(routine: Routine, varying: Sequence[bool], vectors: frozenset[str]) -
     inputs += prologue.outputs
 
     def loop(
-        over: str, outputs: Sequence[Node], given: Sequence[str], stores: Sequence[str], extra: str = ""
+        over: str, place: str, outputs: Sequence[Node], given: Sequence[str], stores: Sequence[str], extra: str = ""
     ) -> list[str]:
-        step = Routine(rest.arity, tuple(outputs))
-        body = _LoopPrinter(step).body(step, given, names)
-        statements = [*body.lines, *(store.format(value) for store, value in zip(stores, body.outputs, strict=True))]
-        return [f"#pragma omp simd{extra}", f"for ({over}) {{", *indented(statements), "}"]
+        whole, given, found = Routine(rest.arity, tuple(outputs)), list(given), []
+        *early, last = stages(whole, {*VECTORISABLE, *_OWN})
+        for stage in (*early, last):
+            body = _LoopPrinter(whole).body(stage, given, names)
+            if stage is last:
+                writes, pragma = stores, f"#pragma omp simd{extra}"
+            else:
+                kept = [names.new("kept") for _ in stage.outputs]
+                found.append(f"double {', '.join(f'{name}[{_BLOCK}]' for name in kept)};")
+                given += [f"{name}[{place}]" for name in kept]
+                writes, pragma = [f"{name}[{place}] = {{}};" for name in kept], "#pragma omp simd"
+            statements = [
+                *body.lines,
+                *(write.format(value) for write, value in zip(writes, body.outputs, strict=True)),
+            ]
+            found += [pragma, f"for ({over}) {{", *indented(statements), "}"]
+        return found
 
     quick, enough = _optimistic(rest)
     over, stores = "ptrdiff_t i = begin; i < stop; i++", [f"{name}[i] = {{}};" for name in results]
     block = [f"const ptrdiff_t stop = end - begin < {_BLOCK} ? end : begin + {_BLOCK};"]
     if enough is TRUE:
-        block += loop(over, rest.outputs, inputs, stores)
+        block += loop(over, "i - begin", rest.outputs, inputs, stores)
     else:
         stores.append("troubled += doubt[i - begin] = ({}) ? 0.0 : 1.0;")
         block += [f"double troubled = 0.0, doubt[{_BLOCK}];"]
-        block += loop(over, [*quick, enough], inputs, stores, " reduction(+ : troubled)")
+        block += loop(over, "i - begin", [*quick, enough], inputs, stores, " reduction(+ : troubled)")
         packed = [name.replace("[i]", "_packed[j]") for name in inputs]
-        rescues = loop("int j = 0; j < padded; j++", rest.outputs, packed, [f"{r}_packed[j] = {{}};" for r in results])
+        rescues = loop(
+            "int j = 0; j < padded; j++", "j", rest.outputs, packed, [f"{r}_packed[j] = {{}};" for r in results]
+        )
         arrays = [name.removesuffix("[i]") for name in inputs if name.endswith("[i]")]
         block += ["if (troubled) {", *indented(_on_doubtful_points(rescues, arrays, results)), "}"]
     lines += [f"for (; begin < end; begin += {_BLOCK}) {{", *indented(block), "}"]
-    declarations = map(_declaration, sorted(vectors & {node.op for node in rest.nodes}))
-    return _TEMPLATE.format(declarations="\n".join(declarations), header=_header(), body="\n".join(indented(lines)))
+    return "\n".join([f"void {function}({PARAMETERS})", "{", *indented(lines), "}", ""])

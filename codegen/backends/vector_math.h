@@ -1,6 +1,6 @@
-/* exp, log and pow without branches, tables or calls, so that they vectorise inside a kernel's loop. libmvec's are
-   slower, and go lane by lane on an underflow or a NaN. Special values follow C99. These need a fused multiply-add;
-   without one, the library's functions stand in. */
+/* exp, expm1, log, log1p and pow without branches, tables or calls, so that they vectorise inside a kernel's loop.
+   libmvec's go lane by lane on an underflow or a NaN, and older releases lack some. Special values follow C99. These
+   need a fused multiply-add; without one, the library's functions stand in. */
 #include <math.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -13,6 +13,7 @@
 /* The high part has few enough bits for its product with an exponent to be exact. */
 #define LN2_HIGH 0x1.62e42fefa2p-1
 #define LN2_LOW 0x1.9ef35793c7673p-41
+#define LOG2_E 0x1.71547652b82fep0
 /* Adding this rounds to a whole number, and leaves that number in the lowest bits. */
 #define ROUNDER 0x1.8p52
 
@@ -39,7 +40,7 @@ INLINE double small_expm1(double r)
 INLINE double exp_of_sum(double x, double rest)
 {
     const double raised = x < -750.0 ? -750.0 : x, y = raised > 710.0 ? 710.0 : raised;
-    const double k = fma(y, 0x1.71547652b82fep0, ROUNDER) - ROUNDER;
+    const double k = fma(y, LOG2_E, ROUNDER) - ROUNDER;
     const double r = fma(k, -LN2_HIGH, y) + fma(k, -LN2_LOW, rest);
     const double half = fma(k, 0.5, ROUNDER) - ROUNDER, scale = two_to(half);
     return fma(small_expm1(r), scale, scale) * two_to(k - half);
@@ -47,17 +48,28 @@ INLINE double exp_of_sum(double x, double rest)
 
 INLINE double inline_exp(double x) { return exp_of_sum(x, -0.0); }
 
-/* A positive x as 2^k (1 + f), with 1 + f between sqrt(1/2) and sqrt(2). */
+/* Half of the result is formed first, since 2^k itself may overflow. */
+INLINE double inline_expm1(double x)
+{
+    const double raised = x < -40.0 ? -40.0 : x, y = raised > 710.0 ? 710.0 : raised;
+    const double k = fma(y, LOG2_E, ROUNDER) - ROUNDER, scale = two_to(k - 1.0);
+    const double half = fma(small_expm1(fma(k, -LN2_LOW, fma(k, -LN2_HIGH, y))), scale, scale - 0.5);
+    return fabs(x) < 0x1p-54 ? x : half + half;
+}
+
+/* A positive number as 2^k (1 + f), with 1 + f between sqrt(1/2) and sqrt(2). */
 typedef struct { double k, f; } parts;
 
-INLINE parts split(double x)
+/* The parts of x/2^lift, for a normal x. */
+INLINE parts split_normal(double x, double lift)
 {
     const uint64_t root_half = 0x3fe6a09e667f3bcd, one = 0x3ff0000000000000;
-    const uint64_t shifted = bits_of(x < 0x1p-1022 ? x * 0x1p54 : x) + (one - root_half);
-    const double bias = x < 0x1p-1022 ? 0x1p52 + 1077.0 : 0x1p52 + 1023.0;
-    return (parts){from_bits(shifted >> 52 | bits_of(0x1p52)) - bias,
+    const uint64_t shifted = bits_of(x) + (one - root_half);
+    return (parts){from_bits(shifted >> 52 | bits_of(0x1p52)) - (0x1p52 + 1023.0 + lift),
                    from_bits((shifted & 0x000fffffffffffff) + root_half) - 1.0};
 }
+
+INLINE parts split(double x) { return split_normal(x < 0x1p-1022 ? x * 0x1p54 : x, x < 0x1p-1022 ? 54.0 : 0.0); }
 
 /* (2 atanh(s) - 2s)/s^3 as a function of z = s^2, for |s| <= 0.1716, by a Chebyshev interpolant. */
 INLINE double atanh_rest(double z)
@@ -76,25 +88,52 @@ INLINE double at_edges(double x, double logarithm)
 }
 
 /* log(1 + f) = 2 atanh(s), where s = f/(2 + f) and so 2s = f - sf. */
-INLINE double inline_log(double x)
+INLINE double log_of_parts(parts p)
 {
-    const parts p = split(x);
     const double s = p.f / (2.0 + p.f), z = s * s;
-    return at_edges(x, fma(p.k, LN2_HIGH, fma(s, fma(z, atanh_rest(z), -p.f), p.k * LN2_LOW) + p.f));
+    return fma(p.k, LN2_HIGH, fma(s, fma(z, atanh_rest(z), -p.f), p.k * LN2_LOW) + p.f);
 }
 
-/* exp(y log|x|), with the logarithm in two doubles, since y magnifies its error. */
-INLINE double inline_pow(double x, double y)
+INLINE double inline_log(double x) { return at_edges(x, log_of_parts(split(x))); }
+
+/* What the rounding of 1 + x drops is put back into f. */
+INLINE double inline_log1p(double x)
 {
-    const double size = fabs(x);
-    const parts p = split(size);
+    const double sum = 1.0 + x, dropped = x - (sum - 1.0);
+    const parts p = split_normal(sum, 0.0);
+    const double f = fma(dropped, two_to(p.k < 60.0 ? -p.k : -60.0), p.f);
+    return x == 0.0 ? x : at_edges(sum, log_of_parts((parts){p.k, f}));
+}
+
+/* A logarithm in two doubles, since a power magnifies its error. */
+typedef struct { double high, low; } long_log;
+
+INLINE long_log long_log_of_parts(parts p)
+{
     const double divisor = 2.0 + p.f, inverse = 1.0 / divisor, s = p.f * inverse, z = s * s;
     const double s_rest = fma(s, (divisor - 2.0) - p.f, fma(-s, divisor, p.f)) * inverse;
     const double whole = p.k * LN2_HIGH, head = fma(2.0, s, whole);
     const double tail = fma(s * z, atanh_rest(z), fma(s_rest, fma(2.0, z, 2.0), p.k * LN2_LOW))
                         + fma(2.0, s, whole - head);
-    const double high = head + tail, low = (head - high) + tail;
-    const double product = y * at_edges(size, high), rest = fma(y, low, fma(y, high, -product));
+    const double high = head + tail;
+    return (long_log){high, (head - high) + tail};
+}
+
+/* x^y where x and the result are positive normal doubles, and otherwise NaN. It has half the steps of inline_pow. */
+INLINE double inline_ordinary_pow(double x, double y)
+{
+    const long_log l = long_log_of_parts(split_normal(x, 0.0));
+    const double product = y * l.high, rest = fma(y, l.low, fma(y, l.high, -product));
+    const double k = fma(product, LOG2_E, ROUNDER) - ROUNDER, scale = two_to(k);
+    const double power = fma(small_expm1(fma(k, -LN2_HIGH, product) + fma(k, -LN2_LOW, rest)), scale, scale);
+    return (x >= 0x1p-1022) & (x < INFINITY) & (fabs(product) < 707.0) ? power : NAN;
+}
+
+INLINE double inline_pow(double x, double y)
+{
+    const double size = fabs(x);
+    const long_log l = long_log_of_parts(split(size));
+    const double product = y * at_edges(size, l.high), rest = fma(y, l.low, fma(y, l.high, -product));
     const double power = exp_of_sum(product, fabs(product) < 750.0 ? rest : 0.0);
     const double plain = (y == 0.0) | (size == 1.0) ? 1.0 : power;
     const double half = 0.5 * y, odd = copysign(plain, x);
@@ -107,8 +146,11 @@ INLINE double inline_pow(double x, double y)
 
 #define MULADD(a, b, c) ((a) * (b) + (c))
 #define inline_exp exp
+#define inline_expm1 expm1
 #define inline_log log
+#define inline_log1p log1p
 #define inline_pow pow
+#define inline_ordinary_pow pow
 
 #endif
 
@@ -116,5 +158,8 @@ INLINE double inline_pow(double x, double y)
 #define SHARED _Pragma("omp declare simd notinbranch") static __attribute__((const, noinline, unused))
 
 SHARED double shared_exp(double x) { return inline_exp(x); }
+SHARED double shared_expm1(double x) { return inline_expm1(x); }
 SHARED double shared_log(double x) { return inline_log(x); }
+SHARED double shared_log1p(double x) { return inline_log1p(x); }
 SHARED double shared_pow(double x, double y) { return inline_pow(x, y); }
+SHARED double shared_ordinary_pow(double x, double y) { return inline_ordinary_pow(x, y); }
