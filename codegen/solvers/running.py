@@ -14,7 +14,7 @@ from ...derive.problems import System
 from ..compiler import CompilerError, compile_library, find_compiler
 from ..threads import in_threads
 from .dialects.base import Module
-from .dialects.c import CDialect
+from .dialects.native import NativeDialect
 from .dialects.python import PythonDialect
 from .status import Status
 from .subset import Part
@@ -55,7 +55,7 @@ void symlife_run(long long begin, long long end, const double *in, double **arra
 
 
 def _c_source(function: Function) -> str:
-    dialect = CDialect(Module("part", (), [function]))
+    dialect = NativeDialect(Module("part", (), [function]))
     scalars = [var for var in function.parameters if var.kind is not Kind.ARRAY]
     arrays = [var for var in function.parameters if var.kind is Kind.ARRAY]
     places = {var: f"in[row * {len(scalars)} + {index}]" for index, var in enumerate(scalars)}

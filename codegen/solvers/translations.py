@@ -28,7 +28,7 @@ _IMPORT_SECONDS = 10
 @cache
 def _own_digest() -> str | None:
     """Stands for all that shapes a translation. None if a file may have changed since it was imported."""
-    files = [sorted(folder.rglob("*.py")) for folder in _FOLDERS]
+    files = [sorted([*folder.rglob("*.py"), *folder.rglob("*.h")]) for folder in _FOLDERS]
     if not all(files) or any(file.stat().st_mtime > _IMPORTED - _IMPORT_SECONDS for one in files for file in one):
         return None
     return hashlib.sha256(b"\0".join(file.read_bytes() for one in files for file in one)).hexdigest()

@@ -19,6 +19,7 @@ from symlife.derive.problems import System
 x, a = sp.symbols("x a")
 SQUARE = Formula("square", a, x**2)
 CUBE_ROOT = System("cube_root", [x], [x**3 - a], guess=[1])
+POWER = Formula("power", sp.Symbol("y"), x**a, args=(x, a))
 STRIDE = 3
 
 
@@ -100,6 +101,11 @@ def doubling_time(rate: float) -> tuple[Status, float]:
     return status, time
 
 
+@routine
+def raised(n: int, v: Annotated[InOut, "n + 1"], exponent: float) -> None:
+    v[0:n] = call(POWER, v[0:n], exponent)
+
+
 MATRIX = [[0, 2, 1], [1e-30, 1e-30, 3e-30], [4, 1, 0]]
 EXAMPLES = [
     Example(
@@ -117,6 +123,14 @@ EXAMPLES = [
     Example(doubling_time, (3,), lambda: {"time": math.log(2) / 3}),
     Example(solve_linear, (3, np.ravel(MATRIX), [7, 12e-30, 6]), lambda: {"x": [1, 2, 3]}),
 ]
+
+
+@pytest.mark.parametrize("count", [0, 1, 14, 64, 150])
+def test_a_power_of_a_slice_replaces_that_slice_alone(count):
+    values = np.arange(count + 1) / 2 - 3
+    expected = [*values[:count] ** 3, values[count]]
+    compiled(raised)(count, values, 3.0)
+    np.testing.assert_allclose(values, expected, rtol=1e-15)
 
 
 def test_routines_mean_the_same_in_every_language(language, passes):
