@@ -6,7 +6,7 @@ An operation is one of the PRIMITIVES, which each language spells, or a helper, 
 
 import inspect
 import math
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -214,6 +214,19 @@ def in_order(roots: Iterable[Node], operands: Callable[[Node], Sequence[Node]] =
     return list(done)
 
 
+def down_to(known: Collection[Node], roots: Iterable[Node]) -> list[Node]:
+    """As `in_order`, without looking inside the `known` nodes."""
+    return in_order(roots, lambda node: () if node in known else node.args)
+
+
+def substituted(roots: Iterable[Node], replacements: Mapping[Node, Node]) -> list[Node]:
+    roots, new = list(roots), dict(replacements)
+    for node in down_to(replacements, roots):
+        if node not in new:
+            new[node] = node.rebuilt([new[arg] for arg in node.args])
+    return [new[root] for root in roots]
+
+
 @dataclass(frozen=True)
 class Routine:
     """The `outputs` as functions of `arity` arguments."""
@@ -238,18 +251,10 @@ class Routine:
         def build(node: Node, args: list[Node]) -> Node:
             if node.op in HELPERS and node.op not in keep:
                 body = HELPERS[node.op].routine.inlined(keep)
-                return _substituted(body, args)
+                return substituted(body.outputs, {argument(place): arg for place, arg in enumerate(args)})[0]
             return node.rebuilt(args)
 
         return self.transformed(build)
-
-
-def _substituted(body: Routine, values: Sequence[Node]) -> Node:
-    new = {argument(position): value for position, value in enumerate(values)}
-    for node in body.nodes:
-        if node.op != "input":
-            new[node] = node.rebuilt([new[arg] for arg in node.args])
-    return new[body.outputs[0]]
 
 
 class Helper:

@@ -5,7 +5,7 @@ from functools import cache, reduce
 from pathlib import Path
 from typing import ClassVar
 
-from ..graph import ELEMENTARY, TRUE, Node, Routine, apply, argument, in_order
+from ..graph import ELEMENTARY, TRUE, Node, Routine, apply, argument, in_order, substituted
 from ..languages.base import ATOM, LOGIC, Printer, Text, bracketed, indented
 from ..languages.c import CPrinter
 from .stages import stages
@@ -80,10 +80,7 @@ def _hoisted(routine: Routine, varying: Sequence[bool]) -> tuple[Routine, Routin
     needed = in_order(routine.outputs, lambda node: node.args if node in moving or node.is_condition else ())
     fixed = [node for node in needed if node not in moving and node.args and not node.is_condition]
     new = {node: argument(routine.arity + position) for position, node in enumerate(fixed)}
-    for node in needed:
-        if node not in new:
-            new[node] = node.rebuilt([new[arg] for arg in node.args])
-    rest = Routine(routine.arity + len(fixed), tuple(new[output] for output in routine.outputs))
+    rest = Routine(routine.arity + len(fixed), tuple(substituted(routine.outputs, new)))
     return Routine(routine.arity, tuple(fixed)), rest
 
 
@@ -114,17 +111,18 @@ def _on_doubtful_points(loop: Sequence[str], inputs: Sequence[str], results: Seq
 
 def source(routine: Routine, varying: Sequence[bool], vectors: frozenset[str]) -> str:
     """A whole file with the function `kernel`. `vectors` are the library functions that have vector forms."""
-    _, rest = _hoisted(routine.inlined(), varying)
-    declarations = map(_declaration, sorted(vectors & {node.op for node in rest.nodes}))
-    return "\n".join([*declarations, header(), definition("kernel", routine, varying)])
+    inlined = routine.inlined()
+    declarations = map(_declaration, sorted(vectors & {node.op for node in inlined.nodes}))
+    return "\n".join([*declarations, header(), definition("kernel", inlined, varying)])
 
 
 def definition(function: str, routine: Routine, varying: Sequence[bool]) -> str:
     """A C function for arguments that are arrays where `varying` says so, and otherwise single values.
 
     Each block of points goes through a loop without the rescues, and those that need one through the whole routine.
+    Its helpers must be inlined already.
     """
-    once, rest = _hoisted(routine.inlined(), varying)
+    once, rest = _hoisted(routine, varying)
     printer = _LoopPrinter(once)
     names, lines, inputs = printer.names(), [], []
     for position, flag in enumerate(varying):

@@ -1,8 +1,8 @@
 """A routine cut into short loops. A processor overlaps the turns of a short loop, and waits within a long one."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
-from ..graph import Node, Routine, argument, in_order
+from ..graph import Node, Routine, argument, down_to, substituted
 
 _MOST_KEPT = 64  # Each takes a block's room on the stack.
 
@@ -16,7 +16,7 @@ def stages(routine: Routine, costly: Collection[str]) -> list[Routine]:
     stage_of: dict[Node, int] = {}
     kept: list[dict[Node, None]] = [{} for _ in ends]
     for stage, roots in enumerate([*ends, routine.outputs]):
-        for node in _down_to(stage_of, roots):
+        for node in down_to(stage_of, roots):
             # Conditions are no doubles, and are cheap to test again.
             if node.args and not node.is_condition and stage_of.setdefault(node, stage) != stage:
                 kept[stage_of[node]][node] = None
@@ -25,15 +25,7 @@ def stages(routine: Routine, costly: Collection[str]) -> list[Routine]:
     found: list[Routine] = []
     given: dict[Node, Node] = {}
     for outputs in (*map(list, kept), routine.outputs):
-        new = dict(given)
-        for node in _down_to(given, outputs):
-            if node not in new:
-                new[node] = node.rebuilt([new[arg] for arg in node.args])
         arity = routine.arity + len(given)
-        found.append(Routine(arity, tuple(new[output] for output in outputs)))
+        found.append(Routine(arity, tuple(substituted(outputs, given))))
         given |= {output: argument(position) for position, output in enumerate(outputs, arity)}
     return found
-
-
-def _down_to(known: Collection[Node], roots: Sequence[Node]) -> list[Node]:
-    return in_order(roots, lambda node: () if node in known else node.args)

@@ -4,10 +4,10 @@ Both are taken from the lowered graph. They then share its work, and inherit its
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 
-from ..graph import HELPERS, ONE, ZERO, Node, apply, argument, in_order, number
+from ..graph import HELPERS, ONE, ZERO, Node, apply, argument, in_order, number, substituted
 from ..helpers import gamma, normal
 from ..helpers.elementary import cos, equal, exp, expm1, floor, log, power, select, signum, sin, sqrt
 from ..translate import total
@@ -66,14 +66,6 @@ _PARTIALS: Mapping[str, Callable[..., Sequence[Node]]] = {
     "normal_quantile": lambda v, a: (_ROOT_TWO * _ROOT_PI * exp(0.5 * v * v),),
     "log_normal_cdf": lambda v, a: (exp(-0.5 * a * a - normal.log_normal_cdf(a)) / (_ROOT_TWO * _ROOT_PI),),
 }
-
-
-def substituted(roots: Iterable[Node], replacements: Mapping[Node, Node]) -> list[Node]:
-    roots, new = list(roots), dict(replacements)
-    for node in in_order(roots, lambda node: () if node in replacements else node.args):
-        if node not in new:
-            new[node] = apply(node.op, *map(new.__getitem__, node.args), value=node.value) if node.args else node
-    return [new[root] for root in roots]
 
 
 def derivative(root: Node, of_input: Callable[[Node], Node], *, rewritten: bool = True) -> Node:

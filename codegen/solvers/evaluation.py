@@ -10,7 +10,7 @@ import sympy as sp
 from .. import graph
 from ..lowering import lower
 from ..translate import UnsupportedError, written_out
-from .calculus import derivative, substituted
+from .calculus import derivative
 from .tree import Assign, Comment, Constant, Evaluate, Kind, Statement, Term, Var, While, literal
 
 _SMALLEST = Term(
@@ -80,7 +80,7 @@ class Evaluation:
 
     def statements(self, targets: Sequence[Term], nodes: Sequence[graph.Node]) -> list[Statement]:
         """The last of them is always an Evaluate."""
-        nodes = substituted(nodes, {graph.number(sys.float_info.min): graph.argument(len(self.terms))})
+        nodes = graph.substituted(nodes, {graph.number(sys.float_info.min): graph.argument(len(self.terms))})
         formulas = graph.Routine(len(self.terms) + 1, tuple(nodes))
         guarded = any(node.op == "rescue" for node in formulas.nodes)
         return [*self._loops, *[Comment(_GUARDED)] * guarded, Evaluate(formulas, [*self.terms, _SMALLEST], targets)]

@@ -12,10 +12,9 @@ import numpy as np
 from ...derive.problems import System
 from ...derive.symbols import domain_of
 from ..backends.native import NativeFunction
-from ..graph import FALSE, Node, Routine, argument, number
+from ..graph import FALSE, Node, Routine, argument, number, substituted
 from ..helpers.elementary import is_finite, select
 from ..threads import in_threads
-from .calculus import substituted
 from .evaluation import Evaluation
 from .roots import CLOSE, SETTLED
 from .tree import Var

@@ -12,9 +12,9 @@ from ...derive.errors import InputError
 from ...derive.formula import Formula
 from ...derive.problems import ODE, System
 from ...derive.symbols import domain_of
-from ..graph import Node
+from ..graph import Node, substituted
 from . import integration, roots
-from .calculus import magnitude, substituted
+from .calculus import magnitude
 from .describing import equation, heading, note
 from .evaluation import Evaluation
 from .reading import read_routine

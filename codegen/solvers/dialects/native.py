@@ -4,8 +4,7 @@ import re
 from typing import ClassVar
 
 from ...backends.source import LANES, PARAMETERS, definition, header
-from ...graph import Routine, argument, number
-from ..calculus import substituted
+from ...graph import Routine, argument, number, substituted
 from ..tree import Comment, Evaluate, Function, Term, index_sum
 from .base import Module
 from .c import CDialect
@@ -40,7 +39,7 @@ def _formula_with_powers(call: Term) -> Routine | None:
     match [statement for statement in function.body if not isinstance(statement, Comment)]:
         case [Evaluate(formulas, inputs)] if any(node.op == "pow" for node in formulas.nodes):
             constants = {argument(at): number(term.value.value) for at, term in enumerate(inputs) if term.op != "var"}
-            return Routine(len(call.args), tuple(substituted(formulas.outputs, constants)))
+            return Routine(len(call.args), tuple(substituted(formulas.outputs, constants))).inlined()
     return None
 
 
