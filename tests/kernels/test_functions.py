@@ -95,6 +95,22 @@ def test_whole_numbers_come_out_whole(backend):
     assert binomial[2].tolist() == [math.comb(5, k) for k in range(17)]
 
 
+def test_native_exp_log_and_pow_follow_c99(tool):
+    tool("cc")
+    function = lambdify([x, y], [sp.exp(x), sp.log(x), x**y], "native")
+    edges = [0, 5e-324, 1e-310, 0.5, 1, 2, 3, 10, 709.7, 709.8, 745, 746, 2.0**53, 1e308, math.inf, math.nan]
+    edges = np.array([*edges, *(-float(edge) for edge in edges)])
+    rng = np.random.default_rng(1)
+    bases = np.exp(rng.uniform(-1, 1, 20_000) ** 5 * 700)
+    bases = bases[bases != 1]
+    for u, v in [(edges[:, None], edges), (bases, rng.uniform(-700, 700, bases.size) / np.log(bases))]:
+        with np.errstate(all="ignore"):
+            expected = np.broadcast_arrays(np.exp(u), np.log(u), u**v)
+        for values, wanted, tolerance in zip(function(u, v), expected, (5e-16, 5e-16, 5e-15), strict=True):
+            np.testing.assert_allclose(values, wanted, rtol=tolerance, atol=1e-323)
+    assert function(10, np.arange(16))[2].tolist() == [10**k for k in range(16)]
+
+
 @pytest.mark.parametrize(("name", "arity"), FROM_SCIPY)
 def test_functions_from_scipy(name, arity):
     expr = sp.LambertW(-x, -1) if (name, arity) == ("LambertW", 2) else getattr(sp, name)(*[y, x][-arity:])

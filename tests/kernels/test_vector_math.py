@@ -48,7 +48,8 @@ def native(tool):
 def last_places_wrong(values, function, *columns):
     with mpmath.workdps(40):
         exact = [function(*map(mpmath.mpf, point)) for point in zip(*columns, strict=True)]
-        return max(float(abs(want - got) / math.ulp(float(want))) for got, want in zip(values, exact, strict=True))
+        errors = [float(abs(want - got) / math.ulp(float(want))) for got, want in zip(values, exact, strict=True)]
+    return np.max(errors)  # Python's max would pass over a NaN.
 
 
 @pytest.mark.parametrize(
