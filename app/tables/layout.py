@@ -11,7 +11,7 @@ from ..units import is_unit, usual_unit
 from .columns import Column
 from .grids import COMMENT_MARKS, Cell, Grid, Row
 from .headers import Header, bare_unit, is_logarithm, is_naming, is_units_row, match_columns
-from .numbers import has_unit, is_number, is_power_of_ten
+from .numbers import is_number, is_scale_of
 
 _RULE = re.compile(r"[-=_:+|* ]{3,}|```\w*")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|Н/Д|[A-ZА-Я/0]+[!?]|#{3,})$")
@@ -117,12 +117,11 @@ def _is_scales_row(cells: Sequence[str]) -> bool:
 
 
 def _is_lone_scale(cells: Sequence[str], below: Sequence[str]) -> bool:
-    """Whether this is "10^3 h" alone in its row, over a fuller row whose number has no unit."""
+    """Whether this is "10^3 h" alone in its row, over a fuller row with a number that it can scale."""
     filled = [place for place, cell in enumerate(cells) if cell]
     if len(filled) != 1 or filled[0] >= len(below) or sum(map(bool, below)) < 2:
         return False
-    scale, value = cells[filled[0]], below[filled[0]]
-    return is_power_of_ten(scale) and has_unit(scale) and is_number(value) and not has_unit(value)
+    return is_scale_of(cells[filled[0]], below[filled[0]])
 
 
 def _with_units_rejoined(headers: Sequence[Header], width: int) -> list[Header]:

@@ -57,13 +57,17 @@ def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or _match(cell) is not None
 
 
-def has_unit(cell: str) -> bool:
-    return bool((found := _match(cell)) and found["unit"])
-
-
-def is_power_of_ten(cell: str) -> bool:
-    """Whether the cell is written as 10^3 is, and not as 1000 or 1e3."""
-    return bool((found := _match(cell)) and found["bare_power"] and not found["beyond"])
+def is_scale_of(scale: str, cell: str) -> bool:
+    """Whether `scale` is written as "10^3 h" is, and `cell` is a bare number small enough to be counted in it."""
+    found = _match(scale)
+    if not (found and found["bare_power"] and found["unit"]) or found["beyond"]:
+        return False
+    try:
+        number = read_numbers([cell], {"."}, firm=False, key="")
+    except CellError:
+        return False
+    # Over 1120000, "10^7 cycles" is one more life.
+    return not number.units and abs(number.values[0]) < 1e4
 
 
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:

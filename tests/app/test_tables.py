@@ -270,6 +270,13 @@ def test_a_scaled_unit_may_stand_alone_in_its_row(scale):
             read(f"Blade;Life\n{first}\nB;1120\n", [HOURS])
 
 
+@pytest.mark.parametrize("life", ["1120000", "1.12e6", "1 120 000"])
+def test_a_lone_power_of_ten_over_whole_lives_is_one_more_life(life):
+    assert read(f"Blade;cycles\n;10^7 cycles\nA;{life}\n", [CYCLES])["cycles"].tolist() == [1e7, 1.12e6]
+    with pytest.raises(InputError, match="only some cells carry a unit"):
+        read(f"Blade;Life\n;10^7 cycles\nA;{life}\n", [CYCLES])
+
+
 def test_an_empty_last_column_does_not_make_a_name_a_unit():
     assert read("stress,cycles,remark\n380,34200,\n340,125000,\n")["cycles"].tolist() == LIVES[:2]
 
