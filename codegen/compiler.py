@@ -64,9 +64,8 @@ def _tuning() -> list[tuple[str, ...]]:
         native = () if os.name == "nt" else ("-march=native", "-mprefer-vector-width=512")
     else:
         native = ("-mcpu=native",)
-    # These passes of GCC turn choices back into branches, which do not vectorise.
-    branchless = ("-fno-thread-jumps", "-fno-tree-sink", "-fno-tree-pre")
-    return [(*simd, *native, *branchless), (*simd, *native), simd, portable]
+    # This pass of GCC would undo the order in which a kernel weaves its vectors together.
+    return [(*simd, *native, "-fno-tree-ter"), (*simd, *native), simd, portable]
 
 
 def _key(compiler: tuple[str, ...], source: str, options: Sequence[str]) -> str:

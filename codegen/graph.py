@@ -41,7 +41,7 @@ PRIMITIVES = {
     "or": "either condition holds",
     "not": "the condition fails",
     "select": "b where the condition a holds, else c; the other may be evaluated, and may be NaN",
-    "rescue": "as select, where a nearly always holds and c is costly",
+    "rescue": "as select, where a mostly holds and c is costly; `value` is True if ordinary arguments may need c",
     "external": "the Python function `value`, which no other language has",
 }
 CONDITIONS = frozenset({"lt", "le", "eq", "ne", "and", "or", "not"})

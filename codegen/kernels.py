@@ -16,6 +16,7 @@ from ..derive.formula import Formula
 from .backends.choice import Chooser
 from .backends.interpreted import float_function, forwarding
 from .backends.precise import PreciseFunction
+from .graph import Routine
 from .inputs import common_shape, doubles, reals
 from .lowering import lower
 from .signature import Arguments, Results
@@ -96,7 +97,7 @@ class _Kernel:
         )
         kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
         public.__signature__ = inspect.Signature([inspect.Parameter(name, kind) for name in ("_kernel_", *shown)])
-        self.kernel = MethodType(public, self)
+        self.kernel: Callable[..., Any] = MethodType(public, self)
 
     def built(self, *outputs: Any) -> Any:
         return self.results.build(iter(outputs), _stacked)
@@ -107,11 +108,24 @@ class _DoubleKernel(_Kernel):
         super().__init__(args, expr, backend)
         routine = lower(self.arguments.leaves, self.results.entries, conditions=True)
         self._chooser = Chooser(routine, backend)
-        self._on_leaves = float_function(routine, single=self.results.is_single)
-        self._publish(self._on_leaves if self.arguments.is_flat else forwarding(len(self.arguments.parameters)))
+        self._publish(forwarding(len(self.arguments.parameters)))
+        if backend != "numpy" and (in_c := self._entry(routine)):
+            self._on_leaves = in_c
+            self.kernel = in_c if self.arguments.is_flat else self.kernel
+        else:
+            function = float_function(routine, single=self.results.is_single)
+            self._on_leaves = MethodType(function, self)
+            if self.arguments.is_flat:
+                self._publish(function)
+
+    def _entry(self, routine: Routine) -> Callable[..., Any] | None:
+        from .backends.entry import entry
+
+        built = None if self.results.is_single else self.built
+        return entry(routine, self._chooser, by_name=self.kernel, on_arrays=self.on_arrays, built=built)
 
     def forwarded(self, *values: Any) -> Any:
-        return self._on_leaves(self, *self.arguments.flattened(values))
+        return self._on_leaves(*self.arguments.flattened(values))
 
     def on_arrays(self, *values: Any) -> Any:
         leaves = self.arguments.leaves

@@ -22,6 +22,11 @@ def thread_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def threads_for(count: int, grain: int) -> int:
+    """As many as may be used, while each has at least `grain` of the `count` items."""
+    return 1 if count < 2 * grain else min(thread_count(), count // grain)
+
+
 @cache
 def _pool() -> ThreadPoolExecutor:
     return ThreadPoolExecutor(thread_name_prefix="symlife")
@@ -36,7 +41,7 @@ def in_threads(work: Callable[[int, int], object], count: int, grain: int) -> No
 
     `work` must release the interpreter's lock, as a ctypes call does. The calling thread takes its share.
     """
-    threads = 1 if count < 2 * grain else min(thread_count(), count // grain)
+    threads = threads_for(count, grain)
     if threads == 1:
         work(0, count)
         return

@@ -24,6 +24,9 @@ class Chooser:
         self._compiled: dict[tuple[bool, ...], Any] = {}
         self._looked_up: set[tuple[bool, ...]] = set()
         self._spent = 0.0
+        self.least_points = 0 if backend == "native" else _SMALL
+        # The compiled functions again, for entry.c, by a number whose bits say which arguments are arrays.
+        self.loops: dict[int, Any] = {}
         if backend == "native":  # A missing compiler or function is reported now, not at the first call.
             self._native((True,) * routine.arity)
 
@@ -35,12 +38,17 @@ class Chooser:
         from .native import NativeFunction
 
         if varying not in self._compiled:
-            self._compiled[varying] = NativeFunction.compiled(self._routine, varying)
+            self._keep(varying, NativeFunction.compiled(self._routine, varying))
         return self._compiled[varying]
+
+    def _keep(self, varying: tuple[bool, ...], function: Any) -> None:
+        self._compiled[varying] = function
+        if loop := function.for_entry():
+            self.loops[sum(flag << position for position, flag in enumerate(varying))] = loop
 
     def __call__(self, arrays: Sequence[Any], shape: tuple[int, ...]) -> list[Any]:
         size = math.prod(shape)
-        if self._backend == "numpy" or (self._backend == "auto" and size < _SMALL):
+        if self._backend == "numpy" or size < self.least_points:
             return self._numpy(arrays, shape)
         varying = tuple(array.size != 1 or size < _SMALL for array in arrays)
         if self._backend == "native":
@@ -65,7 +73,7 @@ class Chooser:
             if varying not in self._looked_up:
                 self._looked_up.add(varying)
                 if function := NativeFunction.cached(self._routine, varying):
-                    self._compiled[varying] = function
+                    self._keep(varying, function)
         except (CompilerError, UnsupportedError):
             self._backend = "numpy"
         return self._compiled.get(varying)

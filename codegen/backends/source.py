@@ -1,175 +1,128 @@
-"""The C source of a native kernel: loops that vectorise, with whatever is the same at every point computed once."""
+"""The C source of a native kernel. kernel.h says how its parts are called."""
 
-from collections.abc import Mapping, Sequence
-from functools import cache, reduce
-from pathlib import Path
-from typing import ClassVar
+from collections.abc import Collection, Iterator, Sequence
+from itertools import zip_longest
 
-from ..graph import ELEMENTARY, TRUE, Node, Routine, apply, argument, in_order, substituted
-from ..languages.base import ATOM, LOGIC, Printer, Text, bracketed, indented
-from ..languages.c import CPrinter
+from ..graph import TRUE, Node, Routine, argument
+from ..helpers.elementary import select
+from ..languages.base import ATOM, indented
+from .plan import planned
 from .stages import stages
+from .vector_printer import VectorPrinter, beside
 
-# The library functions that may have vector forms, and how many arguments each takes.
-VECTORISABLE = {**{name: 1 for name in ELEMENTARY if name != "sqrt"}, "pow": 2, "atan2": 2}
-_OWN = ("exp", "expm1", "log", "log1p", "pow", "ordinary_pow")  # Defined in vector_math.h.
-_MOST_INLINED = 8
-_BLOCK, LANES = 256, 8
-
-PARAMETERS = "double *const *data, const double *fixed, ptrdiff_t begin, ptrdiff_t end"
-
-
-class _LoopPrinter(CPrinter):
-    """C without branches, which a compiler can vectorise."""
-
-    language = "native"
-    operators: ClassVar[Mapping[str, str]] = {**Printer.operators, "and": "&", "or": "|"}
-    functions: ClassVar[Mapping[str, str]] = {**CPrinter.functions, "muladd": "MULADD({0}, {1}, {2})"}
-    branching = frozenset()
-
-    def __init__(self, routine: Routine) -> None:
-        super().__init__()
-        self._linkage = "inline" if sum(node.op in _OWN for node in routine.nodes) <= _MOST_INLINED else "shared"
-
-    def call(self, node: Node, args: Sequence[str]) -> str:
-        return f"{self._linkage}_{node.op}({', '.join(args)})" if node.op in _OWN else super().call(node, args)
-
-    def expression(self, node: Node, args: Sequence[Text]) -> Text:
-        if node.op in ("and", "or"):
-            return f" {self.operators[node.op]} ".join(bracketed(arg, ATOM) for arg in args), LOGIC
-        return super().expression(node, args)
-
-    def is_named(self, node: Node) -> bool:
-        # Left inside a ?: expression, a call would be conditional, and the loop would stay scalar.
-        return not node.is_condition
+_PARAMETERS = "double *const *data, const double *fixed, ptrdiff_t count, unsigned char *doubts"
+# So many vectors go through each operation together, to be worked on while another is waited for.
+_WAYS = 4
+_MOST_WOVEN = 300  # A routine with more nodes takes half as many, which keeps its compilation short.
+_ROW = 16  # The vectors that go through one stage before the next begins.
+_HERE = "i + # * VECTOR_LANES"  # In these templates, # is the way.
 
 
-def _both(a: Node, b: Node) -> Node:
-    return a if a is b else a & b
+def _inputs(varying: Sequence[bool], arity: int) -> list[str]:
+    """The text of each argument at the point `i`."""
+    counts, found = [0, 0], []
+    for flag in (*varying, *[False] * (arity - len(varying))):
+        found.append(f"vector_at(data{counts[flag]} + {_HERE})" if flag else f"vector_of(fixed[{counts[flag]}])")
+        counts[flag] += 1
+    return found
 
 
-def _optimistic(routine: Routine) -> tuple[list[Node], Node]:
-    """The outputs without rescues or special cases of powers, and the condition under which that is enough."""
-
-    def operands(node: Node) -> Sequence[Node]:
-        return node.args[:2] if node.op == "rescue" else node.args
-
-    quick: dict[Node, Node] = {}
-    enough: dict[Node, Node] = {}
-    for node in in_order(routine.outputs, operands):
-        args, needs = [quick[arg] for arg in operands(node)], [enough[arg] for arg in operands(node)]
-        quick[node] = args[1] if node.op == "rescue" else node.rebuilt(args)
-        if node.op == "rescue":
-            needs.append(args[0])
-        elif node.op == "pow":
-            power = quick[node] = apply("ordinary_pow", *args)
-            needs.append(power >= 0)
-        elif node.op == "select" and needs[1] is not needs[2]:
-            # What goes wrong in the branch that is not taken does not matter.
-            needs[1:] = ~args[0] | needs[1], args[0] | needs[2]
-        enough[node] = reduce(_both, needs, TRUE)
-    return [quick[output] for output in routine.outputs], reduce(_both, map(enough.__getitem__, routine.outputs), TRUE)
+def _loop_function(name: str, arrays: int, lines: Sequence[str]) -> list[str]:
+    pointers = (f"double *const data{place} = data[{place}];" for place in range(arrays))
+    body = [*pointers, "int doubtful = 0;", *lines, "return doubtful;"]
+    return [f"static int {name}({_PARAMETERS})", "{", *indented(body), "}"]
 
 
-def _hoisted(routine: Routine, varying: Sequence[bool]) -> tuple[Routine, Routine]:
-    """What depends on fixed arguments alone, and the rest as a routine of the arguments and then of those values."""
-    moving = {argument(position) for position, flag in enumerate(varying) if flag}
-    for node in routine.nodes:
-        if any(arg in moving for arg in node.args):
-            moving.add(node)
-    needed = in_order(routine.outputs, lambda node: node.args if node in moving or node.is_condition else ())
-    fixed = [node for node in needed if node not in moving and node.args and not node.is_condition]
-    new = {node: argument(routine.arity + position) for position, node in enumerate(fixed)}
-    rest = Routine(routine.arity + len(fixed), tuple(substituted(routine.outputs, new)))
-    return Routine(routine.arity, tuple(fixed)), rest
+class _QuickLoop:
+    """Straight code in stages. The lanes where the first output fails are left in doubt."""
 
-
-@cache
-def header() -> str:
-    return Path(__file__).with_name("vector_math.h").read_text(encoding="utf-8")
-
-
-def _declaration(name: str) -> str:
-    parameters = ", ".join(["double"] * VECTORISABLE[name])
-    return f"#pragma omp declare simd notinbranch\ndouble {name}({parameters}) __attribute__((const));"
-
-
-def _on_doubtful_points(loop: Sequence[str], inputs: Sequence[str], results: Sequence[str]) -> list[str]:
-    """`loop` on a block's doubtful points alone, packed and padded to whole vectors."""
-    return [
-        f"double {', '.join(f'{name}_packed[{_BLOCK}]' for name in (*inputs, *results))};",
-        f"ptrdiff_t places[{_BLOCK + 1}];",
-        "int count = 0;",
-        "for (ptrdiff_t i = begin; i < stop; i++) { places[count] = i; count += doubt[i - begin] != 0.0; }",
-        f"const int padded = (count + {LANES - 1}) / {LANES} * {LANES};",
-        "for (int j = count; j < padded; j++) places[j] = places[0];",
-        *(f"for (int j = 0; j < padded; j++) {name}_packed[j] = {name}[places[j]];" for name in inputs),
-        *loop,
-        *(f"for (int j = 0; j < count; j++) {name}[places[j]] = {name}_packed[j];" for name in results),
-    ]
-
-
-def source(routine: Routine, varying: Sequence[bool], vectors: frozenset[str]) -> str:
-    """A whole file with the function `kernel`. `vectors` are the library functions that have vector forms."""
-    inlined = routine.inlined()
-    declarations = map(_declaration, sorted(vectors & {node.op for node in inlined.nodes}))
-    return "\n".join([*declarations, header(), definition("kernel", inlined, varying)])
-
-
-def definition(function: str, routine: Routine, varying: Sequence[bool]) -> str:
-    """A C function for arguments that are arrays where `varying` says so, and otherwise single values.
-
-    Each block of points goes through a loop without the rescues, and those that need one through the whole routine.
-    Its helpers must be inlined already.
-    """
-    once, rest = _hoisted(routine, varying)
-    printer = _LoopPrinter(once)
-    names, lines, inputs = printer.names(), [], []
-    for position, flag in enumerate(varying):
-        name = f"x{position}"
-        inputs.append(f"{name}[i]" if flag else name)
-        lines.append(f"const double {f'*{name} = data' if flag else f'{name} = fixed'}[{position}];")
-    results = [f"result{position}" for position in range(len(routine.outputs))]
-    lines += [f"double *{name} = data[{position}];" for position, name in enumerate(results, routine.arity)]
-    prologue = printer.body(once, inputs, names)
-    lines += prologue.lines
-    inputs += prologue.outputs
-
-    def loop(
-        over: str, place: str, outputs: Sequence[Node], given: Sequence[str], stores: Sequence[str], extra: str = ""
-    ) -> list[str]:
-        whole, given, found = Routine(rest.arity, tuple(outputs)), list(given), []
-        *early, last = stages(whole, {*VECTORISABLE, *_OWN})
-        for stage in (*early, last):
-            body = _LoopPrinter(whole).body(stage, given, names)
-            if stage is last:
-                writes, pragma = stores, f"#pragma omp simd{extra}"
+    def __init__(self, printer: VectorPrinter, routine: Routine, varying: Sequence[bool], ways: int) -> None:
+        self._printer, self._stages, self._ways = printer, stages(routine), ways
+        self._text = {argument(at): text for at, text in enumerate(_inputs(varying, routine.arity))}
+        self._stores: dict[Node, list[str]] = {}
+        self._arrays = sum(varying)
+        for output in (output for output in routine.outputs if output is not TRUE):
+            if output.is_condition:
+                store = "doubtful |= doubts[j + #] = vector_lanes_of(vector_not({}));"
             else:
-                kept = [names.new("kept") for _ in stage.outputs]
-                found.append(f"double {', '.join(f'{name}[{_BLOCK}]' for name in kept)};")
-                given += [f"{name}[{place}]" for name in kept]
-                writes, pragma = [f"{name}[{place}] = {{}};" for name in kept], "#pragma omp simd"
-            statements = [
-                *body.lines,
-                *(write.format(value) for write, value in zip(writes, body.outputs, strict=True)),
-            ]
-            found += [pragma, f"for ({over}) {{", *indented(statements), "}"]
-        return found
+                store, self._arrays = f"vector_at(data{self._arrays} + {_HERE}) = {{}};", self._arrays + 1
+            self._stores.setdefault(output, []).append(store)
+        self._last_stage = {arg: at for at, stage in enumerate(self._stages) for node in stage for arg in node.args}
+        self._rows: list[str] = []
+        self._in_row: dict[Node, str] = {}
+        self._free: dict[bool, list[str]] = {True: [], False: []}
 
-    quick, enough = _optimistic(rest)
-    over, stores = "ptrdiff_t i = begin; i < stop; i++", [f"{name}[i] = {{}};" for name in results]
-    block = [f"const ptrdiff_t stop = end - begin < {_BLOCK} ? end : begin + {_BLOCK};"]
-    if enough is TRUE:
-        block += loop(over, "i - begin", rest.outputs, inputs, stores)
-    else:
-        stores.append("troubled += doubt[i - begin] = ({}) ? 0.0 : 1.0;")
-        block += [f"double troubled = 0.0, doubt[{_BLOCK}];"]
-        block += loop(over, "i - begin", [*quick, enough], inputs, stores, " reduction(+ : troubled)")
-        packed = [name.replace("[i]", "_packed[j]") for name in inputs]
-        rescues = loop(
-            "int j = 0; j < padded; j++", "j", rest.outputs, packed, [f"{r}_packed[j] = {{}};" for r in results]
-        )
-        arrays = [name.removesuffix("[i]") for name in inputs if name.endswith("[i]")]
-        block += ["if (troubled) {", *indented(_on_doubtful_points(rescues, arrays, results)), "}"]
-    lines += [f"for (; begin < end; begin += {_BLOCK}) {{", *indented(block), "}"]
-    return "\n".join([f"void {function}({PARAMETERS})", "{", *indented(lines), "}", ""])
+    def _operand(self, node: Node) -> str:
+        return self._text[node] if node in self._text else self._printer.expression(node, ())[0]
+
+    def _stored(self, node: Node) -> Iterator[str]:
+        return (store.format(self._operand(node)) for store in self._stores.pop(node, ()))
+
+    def _row_for(self, node: Node) -> str:
+        if not self._free[node.is_condition]:
+            self._free[node.is_condition].append(name := f"row{len(self._rows)}")
+            self._rows.append(f"{'vector_mask' if node.is_condition else 'vector'} {name}[{_ROW}];")
+        self._in_row[node] = self._free[node.is_condition].pop()
+        return f"{self._in_row[node]}[j + #]"
+
+    def _steps(self, at: int) -> Iterator[str]:
+        yield from (f"vector_fetch(data{place} + i, #);" for place in range(at, self._arrays, len(self._stages)))
+        later = {}
+        for place, node in enumerate(self._stages[at]):
+            value = self._printer.expression(node, [(self._operand(arg), ATOM) for arg in node.args])[0]
+            self._text[node] = f"t{place}_#"
+            yield self._printer.assign(self._text[node], value, condition=node.is_condition)
+            yield from self._stored(node)
+            if self._last_stage.get(node, at) > at:
+                later[node] = self._row_for(node)
+                yield f"{later[node]} = {self._text[node]};"
+        self._text |= later
+        for node in [node for node in self._in_row if self._last_stage[node] == at]:
+            self._free[node.is_condition].append(self._in_row.pop(node))
+        for node in [node for node in self._stores if not node.args]:
+            yield from self._stored(node)
+
+    def lines(self, name: str) -> list[str]:
+        loops, step = [], f"j += {self._ways}, i += {self._ways} * VECTOR_LANES"
+        for at in range(len(self._stages)):
+            woven = (line.replace("#", str(way)) for line in self._steps(at) for way in range(self._ways))
+            loops += [f"for (ptrdiff_t j = 0, i = begin; i < end; {step}) {{", *indented(woven), "}"]
+        length = f"{_ROW} * VECTOR_LANES"
+        block = [f"const ptrdiff_t end = count - begin < {length} ? count : begin + {length};", *self._rows, *loops]
+        head = f"for (ptrdiff_t begin = 0; begin < count; begin += {length}, doubts += {_ROW}) {{"
+        return _loop_function(name, self._arrays, [head, *indented(block), "}"])
+
+
+def _careful_loop(printer: VectorPrinter, routine: Routine, varying: Sequence[bool]) -> list[str]:
+    inputs = [text.replace(_HERE, "i") for text in _inputs(varying, routine.arity)]
+    body, arrays = printer.body(routine, inputs, printer.names()), sum(varying)
+    stores = (f"vector_at(data{place} + i) = {value};" for place, value in enumerate(body.outputs, arrays))
+    lines = ["for (ptrdiff_t i = 0; i < count; i += VECTOR_LANES) {", *indented([*body.lines, *stores]), "}"]
+    return _loop_function("careful", arrays + len(routine.outputs), lines)
+
+
+def _once(printer: VectorPrinter, routine: Routine, varying: Sequence[bool]) -> list[str]:
+    body = printer.body(routine, _inputs(varying, routine.arity), printer.names())
+    stores = (f"fixed[{place}] = {value}[0];" for place, value in enumerate(body.outputs, varying.count(False)))
+    return ["static void once(double *fixed)", "{", *indented([*body.lines, *stores]), "}"]
+
+
+def source(routine: Routine, varying: Sequence[bool], in_libmvec: Collection[str]) -> str:
+    """A whole file with the `kernel` named `symlife_kernel`. A condition among the outputs comes out as 1 or 0."""
+    outputs = tuple(select(output, 1, 0) if output.is_condition else output for output in routine.outputs)
+    plan, printer = planned(Routine(routine.arity, outputs), varying), VectorPrinter(in_libmvec)
+    ways = _WAYS if all(len(loop.nodes) <= _MOST_WOVEN for loop in plan.quick) else _WAYS // 2
+    quick, thorough = (
+        _QuickLoop(printer, loop, varying, ways).lines(name) if loop else [f"#define {name} 0"]
+        for name, loop in zip_longest(("quick", "thorough"), plan.quick)
+    )
+    parts = [
+        *_once(printer, plan.once, varying),
+        *("#if VECTOR_FUSED", *quick, *thorough, "#else", "#define quick 0", "#define thorough 0", "#endif"),
+        *(f"#if VECTOR_FUSED && {plan.quick[0].outputs[0] is TRUE:d}", "#define careful 0", "#else"),
+        *(*_careful_loop(printer, plan.careful, varying), "#endif"),
+    ]
+    arrays = sum(varying)
+    sizes = f"{arrays}, {len(outputs)}, {plan.careful.arity - arrays}, VECTOR_LANES, {ways} * VECTOR_LANES"
+    entry = f"const kernel symlife_kernel = {{{sizes}, once, quick, thorough, careful}};"
+    return "\n".join([beside("kernel.h"), printer.preamble(), *parts, entry, ""])

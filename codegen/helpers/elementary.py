@@ -8,14 +8,27 @@ from ..graph import Helper, Node, apply, number
 from . import coefficients
 
 TINY = 1e-300
+_LONGEST_CHAIN = 12
 
 sqrt, exp, expm1, log, log1p = (partial(apply, name) for name in ("sqrt", "exp", "expm1", "log", "log1p"))
 sin, cos, floor, power = (partial(apply, name) for name in ("sin", "cos", "floor", "pow"))
 select, rescue, equal, unequal = (partial(apply, name) for name in ("select", "rescue", "eq", "ne"))
+detour = partial(apply, "rescue", value=True)
 
 
 def polynomial(x: Node, weights: Sequence[float]) -> Node:
     """By Horner's rule. The constant comes first."""
+    if len(weights) > _LONGEST_CHAIN:
+        return apply("muladd", in_halves(x, weights[1:]), x, weights[0])
+    return _horner(x, weights)
+
+
+def in_halves(x: Node, weights: Sequence[float]) -> Node:
+    """A polynomial with its even and odd terms summed apart, so that a processor can work on both at once."""
+    return apply("muladd", _horner(x * x, weights[1::2]), x, _horner(x * x, weights[::2]))
+
+
+def _horner(x: Node, weights: Sequence[float]) -> Node:
     total = number(weights[-1])
     for weight in reversed(weights[:-1]):
         total = apply("muladd", total, x, weight)
@@ -118,7 +131,7 @@ def powm1(base: Node, exponent: Node, log_base: Node) -> Node:
     """base^exponent - 1, accurate where the power is near 1."""
     logarithm = exponent * log_base
     # A large power is more exact as it stands, and a base of 0 or less has no logarithm.
-    return rescue((logarithm < 0.5) | (abs(log_base) < 0.0625), expm1(logarithm), power(base, exponent) - 1)
+    return detour((logarithm < 0.5) | (abs(log_base) < 0.0625), expm1(logarithm), power(base, exponent) - 1)
 
 
 @Helper

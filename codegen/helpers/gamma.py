@@ -5,6 +5,7 @@ import math
 from ..graph import ONE, ZERO, Helper, Node
 from . import coefficients
 from .elementary import (
+    detour,
     exp,
     is_whole,
     log,
@@ -53,7 +54,7 @@ def positive_gamma(x: Node) -> Node:
     half = power(x, 0.5 * x - 0.25)
     large = half * exp(-x) * half * exp(_LOG_ROOT_TWO_PI + stirling_tail(x))
     large = select(is_whole(x) & (x < 18), nearest_whole(large), large)
-    return rescue(x < _LARGE, small, select(x > 172, math.inf, large))
+    return detour(x < _LARGE, small, select(x > 172, math.inf, large))
 
 
 @Helper
@@ -88,7 +89,7 @@ def log_gamma(x: Node) -> Node:
 @Helper
 def log_gamma_1p(t: Node) -> Node:
     """log(gamma(1 + t)), accurate for small t."""
-    return rescue(abs(t) <= 0.5, log_gamma_near_two(t) - log1p(t), log_gamma(1 + t))
+    return detour(abs(t) <= 0.5, log_gamma_near_two(t) - log1p(t), log_gamma(1 + t))
 
 
 @Helper

@@ -4,7 +4,7 @@ import math
 
 from ..graph import Helper, Node
 from . import coefficients
-from .elementary import exp, floor, log, log1p, minimum, polynomial, rescue, select, sqrt
+from .elementary import detour, exp, floor, log, log1p, minimum, polynomial, select, sqrt
 
 _ROOT_HALF = math.sqrt(0.5)
 
@@ -37,7 +37,7 @@ def erf(x: Node) -> Node:
 def inverse_erf_ratio(w: Node) -> Node:
     """erfinv(y)/y, where w = -log(1 - y^2)."""
     tail = sqrt(w) * polynomial((log(w) - 4.375) / 2.3125, coefficients.INVERSE_ERF_TAIL)
-    return rescue(w < 8, polynomial(0.25 * w - 1, coefficients.INVERSE_ERF), select(w < math.inf, tail, w))
+    return detour(w < 8, polynomial(0.25 * w - 1, coefficients.INVERSE_ERF), select(w < math.inf, tail, w))
 
 
 @Helper

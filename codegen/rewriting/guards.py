@@ -5,7 +5,7 @@ from functools import reduce
 from typing import NamedTuple
 
 from ..graph import TRUE, Node
-from ..helpers.elementary import is_finite, rescue, select
+from ..helpers.elementary import detour, is_finite, select
 from ..translate import total
 
 # A result below this share of its terms has lost four bits or more.
@@ -20,7 +20,7 @@ class Form(NamedTuple):
 
     def instead_of(self, direct: Node, failing: Node) -> Node:
         """This form where it is valid and `direct` is `failing`. A comparison with NaN fails, so NaN stays NaN."""
-        return rescue(~failing, direct, select(self.valid & is_finite(self.node), self.node, direct))
+        return detour(~failing, direct, select(self.valid & is_finite(self.node), self.node, direct))
 
 
 def cancels(result: Node, term: Node) -> Node:

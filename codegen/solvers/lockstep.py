@@ -14,7 +14,6 @@ from ...derive.symbols import domain_of
 from ..backends.native import NativeFunction
 from ..graph import FALSE, Node, Routine, argument, number, substituted
 from ..helpers.elementary import is_finite, select
-from ..threads import in_threads
 from .evaluation import Evaluation
 from .roots import CLOSE, SETTLED
 from .tree import Var
@@ -22,7 +21,6 @@ from .tree import Var
 _STEPS = 4
 # The last step is so short that the slope hardly changes, and it is the dearer part.
 _FRESH_SLOPES = 3
-_SOLVES_A_THREAD = 2500
 
 
 def _newton_steps(system: System) -> Routine | None:
@@ -61,11 +59,5 @@ def _kernel(system: System) -> NativeFunction | None:
 
 def easy_roots(system: System, parameters: Sequence[np.ndarray]) -> np.ndarray:
     """For each set of parameters the root, or NaN where the whole solver is needed."""
-    roots = np.full(len(parameters[0]), math.nan)
-    if kernel := _kernel(system):
-
-        def solve(begin: int, end: int) -> None:
-            (roots[begin:end],) = kernel([values[begin:end] for values in parameters], (end - begin,))
-
-        in_threads(solve, len(roots), _SOLVES_A_THREAD)
-    return roots
+    kernel, shape = _kernel(system), parameters[0].shape
+    return kernel(parameters, shape)[0] if kernel else np.full(shape, math.nan)

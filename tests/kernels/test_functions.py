@@ -55,9 +55,18 @@ def without_libraries(points, other):
     return ArrayFunction(lower([x, y], EXPRESSIONS).inlined())([points, np.array(other)], points.shape)
 
 
-def one_by_one(points, other):
-    functions = [lambdify([x, y], expr) for expr in EXPRESSIONS]
+def one_by_one(points, other, backend="auto"):
+    functions = [lambdify([x, y], expr, backend) for expr in EXPRESSIONS]
     return [[function(float(point), other) for point in points] for function in functions]
+
+
+def one_by_one_in_python(points, other):
+    return one_by_one(points, other, "numpy")
+
+
+def all_at_each_point(points, other):
+    function = lambdify([x, y], EXPRESSIONS)
+    return np.transpose([function(point, other) for point in points])
 
 
 def assert_all_close(results, references):
@@ -72,9 +81,14 @@ def test_on_arrays(backend, references):
     assert_all_close(lambdify([x, y], EXPRESSIONS, backend)(POINTS, 2.25), references)
 
 
-@pytest.mark.parametrize("run", [without_libraries, one_by_one])
+@pytest.mark.parametrize("run", [without_libraries, one_by_one, one_by_one_in_python, all_at_each_point])
 def test_in_other_forms(run, references):
     assert_all_close(run(POINTS, 2.25), references)
+
+
+def test_on_each_processor(processor, references):
+    values = lambdify([x, y], EXPRESSIONS, "native")(np.tile(POINTS, 3), 2.25)
+    assert_all_close(np.array(values)[:, : len(POINTS)], references)
 
 
 def test_the_reference_agrees_with_known_values():

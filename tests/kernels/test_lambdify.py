@@ -82,8 +82,8 @@ def test_numbers_keep_their_size_and_digits(backend):
     assert values[2][1] == 1e21
 
 
-def test_scalars_follow_ieee_and_never_raise():
-    function = lambdify(x, [1 / x, sp.log(x), sp.exp(1000 - x), (x - 1) ** sp.Rational(1, 3)])
+def test_scalars_follow_ieee_and_never_raise(backend):
+    function = lambdify(x, [1 / x, sp.log(x), sp.exp(1000 - x), (x - 1) ** sp.Rational(1, 3)], backend)
     np.testing.assert_equal(function(0.0), [math.inf, -math.inf, math.inf, math.nan])
     assert all(type(value) is float for value in function(0) + function(2))
 

@@ -7,6 +7,7 @@ import shlex
 import stat
 import subprocess
 import sys
+import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
@@ -53,14 +54,15 @@ def assert_right(function):
 
 def test_the_cache_survives_racing_writers_and_damage(compilations, tmp_path):
     in_new_processes(2)
-    (library,) = (tmp_path / "cache").rglob("*.so")
-    assert not any(stat.S_IMODE(path.stat().st_mode) & 0o077 for path in (library, library.parent))
+    libraries = list((tmp_path / "cache").rglob("*.so"))
+    assert not any(stat.S_IMODE(path.stat().st_mode) & 0o077 for path in (*libraries, libraries[0].parent))
     before = compilations()
     in_new_processes()
     assert compilations() == before
-    library.write_bytes(library.read_bytes()[:3000])
+    for library in libraries:
+        library.write_bytes(library.read_bytes()[:3000])
     in_new_processes()
-    assert compilations() > before
+    assert compilations() >= before + len(libraries)
 
 
 def test_the_key_holds_source_compiler_and_processor(compilations, monkeypatch):
@@ -93,14 +95,18 @@ def test_a_home_that_cannot_be_written(compilations, tmp_path, monkeypatch):
     assert list(tmp_path.glob("symlife-kernels-*/*.so"))
 
 
-def test_auto_compiles_only_for_large_work(compilations):
+def test_auto_compiles_a_formula_only_for_large_work(compilations):
+    lambdify(x, EXPR, "numpy")(POINTS)
+    assert compilations() == 0
+    lambdify(x, x)  # The entry that all kernels share.
+    shared = compilations()
     function = lambdify(x, EXPR)
     function(1.0), function(POINTS[:10]), function(POINTS[:10_000])
-    assert compilations() == 0
+    assert compilations() == shared
     assert_right(function)
     after_first = compilations()
     assert_right(function)
-    assert compilations() == after_first > 0
+    assert compilations() == after_first > shared
 
 
 @pytest.mark.parametrize("setting", ["no-such-compiler", "false", "true", "'unclosed"])
@@ -128,6 +134,20 @@ def test_the_number_of_threads_changes_no_bit(compilations, monkeypatch):
 def test_building_and_calling_from_threads(compilations):
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(lambda _: assert_right(lambdify(x, EXPR)), range(4)))
+
+
+def test_callers_that_race_for_the_threads(tool, monkeypatch):
+    tool("cc")
+    monkeypatch.setenv("SYMLIFE_THREADS", "5")
+    function = lambdify(x, EXPR, "native")
+    expected = function(POINTS)
+
+    def is_right(turn):
+        time.sleep(turn % 3 / 2000)  # Long enough, at times, for the helpers to fall asleep.
+        return np.array_equal(function(POINTS[997 * turn :]), expected[997 * turn :])
+
+    with ThreadPoolExecutor(3) as pool:
+        assert all(pool.map(is_right, range(300)))
 
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")

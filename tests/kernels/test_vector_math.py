@@ -34,9 +34,7 @@ SPECIAL += [-value for value in SPECIAL]
 
 
 @pytest.fixture
-def native(tool):
-    tool("cc")
-
+def native(processor):
     def run(op, *columns):
         routine = Routine(len(columns), (apply(op, *map(argument, range(len(columns)))),))
         arrays = [np.array(column, dtype=float) for column in columns]
