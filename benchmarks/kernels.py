@@ -15,7 +15,7 @@ import sympy as sp
 from timing import best_times, duration, peak_bytes, print_table, ratio
 
 from symlife.app.registry import MODELS
-from symlife.codegen import kernel
+from symlife.codegen import kernel, lambdify
 from symlife.codegen.report import plain_lambdify
 from symlife.codegen.sampling import sample
 from symlife.derive import Formula, Phi
@@ -40,8 +40,15 @@ def with_numexpr(args: list[sp.Symbol], expr: sp.Expr) -> Callable[..., Any]:
 
 
 PEERS: dict[str, Peer] = {"numba parallel": with_numba, "SymEngine": with_symengine, "numexpr": with_numexpr}
-COLUMNS = ["sympy.lambdify with cse", *PEERS, "sympy.lambdify, one array argument", "sympy.lambdify, one scalar call"]
-TARGETS = [5, 2, 1, 1, 5, 1]
+# Each column, and the gain that it aims for. The ceiling is the gain of a kernel that only adds up the same arrays,
+# and so takes the time that memory does.
+COLUMNS = {
+    "sympy.lambdify with cse": 5,
+    **dict(zip(PEERS, (2, 1, 1), strict=True)),
+    "sympy.lambdify with cse, ceiling": 5,
+    "sympy.lambdify, one array argument": 5,
+    "sympy.lambdify, one scalar call": 1,
+}
 
 
 def peer_call(peer: Peer, formula: Formula, columns: Sequence[Any]) -> Callable[[], Any] | None:
@@ -68,8 +75,11 @@ def measured(formula: Formula) -> tuple[float, list[float | None]]:
     columns = sample(formula.args, POINTS)
     ours, plain = kernel(formula), plain_lambdify(formula.args, formula.expr, cse=True)
     calls = [partial(plain, *columns), *(peer_call(peer, formula, columns) for peer in PEERS.values())]
-    own, *others = best_times(partial(ours, *columns), *filter(None, calls), rounds=3, least=0.02)
-    gains = [others.pop(0) / own if call else None for call in calls]
+    adding = lambdify(formula.args, sp.Add(*formula.args), "native")
+    works = partial(ours, *columns), partial(adding, *columns), *filter(None, calls)
+    own, memory, *others = best_times(*works, rounds=5, least=0.02)
+    ceiling = others[0] / memory
+    gains = [*(others.pop(0) / own if call else None for call in calls), ceiling]
     point = [float(column[0]) for column in columns]
     for pair in (
         [partial(function, columns[0], *point[1:]) for function in (ours, plain)],
@@ -90,7 +100,7 @@ def formulas(models: Sequence[str]) -> Iterator[tuple[str, Formula]]:
 
 
 def summary(results: Sequence[Sequence[float | None]]) -> Iterator[list[Any]]:
-    for name, target, column in zip(COLUMNS, TARGETS, zip(*results, strict=True), strict=True):
+    for (name, target), column in zip(COLUMNS.items(), zip(*results, strict=True), strict=True):
         if gains := [gain for gain in column if gain]:
             reached = f"{sum(gain >= target for gain in gains)} of {len(gains)} reach {target}x"
             yield [name, *map(ratio, (geometric_mean(gains), min(gains), max(gains))), reached]

@@ -4,7 +4,7 @@ from array import array
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..graph import ELEMENTARY, HELPERS, Node, Routine
+from ..graph import ELEMENTARY, HELPERS, ONE, Node, Routine, apply
 from ..languages.base import ATOM, Body, Printer, Text
 from ..translate import UnsupportedError
 from .plan import with_small_helpers_inlined
@@ -23,10 +23,14 @@ _VALUES = {
     "select": "a ? b : c",
     "gamma_function": "tgamma(a)",
     "log_abs_gamma": "lgamma(a)",
+    # Most tests for a rescue are chains of these two.
+    "and_size_below": "a && fabs(b) < c",
+    "and_size_from": "a && fabs(b) >= c",
 }
 # In these, the result's place is a distance in instructions. No helper calls itself, so each has places of its own.
 _STEERING = {
     "skip": "at += at->to;",
+    "skip_if": "if (a) at += at->to;",
     "skip_unless": "if (!a) at += at->to;",
     "call": "run(at + at->to, places);",
     "return": "return;",
@@ -34,10 +38,24 @@ _STEERING = {
 _NUMBERS = {name: number for number, name in enumerate((*_VALUES, *_STEERING))}
 
 
-def machine_cases() -> str:
-    """What each instruction does, as the cases of a switch in C."""
+def machine() -> str:
+    """The machine in C. Each instruction has a jump of its own to the next, which a processor learns to foresee."""
     actions = (*(f"places[at->to] = {value};" for value in _VALUES.values()), *_STEERING.values())
-    return " ".join(f"case {number}: {action} break;" for number, action in enumerate(actions))
+    labels = ", ".join(f"&&op_{number}" for number in range(len(actions)))
+    steps = (f"op_{number}: {action} goto *labels[(++at)->op];" for number, action in enumerate(actions))
+    return " ".join([f"static const void *const labels[] = {{{labels}}}; goto *labels[at->op];", *steps])
+
+
+def _fused(node: Node, args: list[Node]) -> Node:
+    if node.op == "lt" and args[0].op == "abs":
+        return apply("and_size_below", ONE, args[0].args[0], args[1])
+    if node.op == "le" and args[1].op == "abs":
+        return apply("and_size_from", ONE, args[1].args[0], args[0])
+    if node.op == "and" and args[1].op.startswith("and_size") and args[1].args[0] is ONE:
+        return apply(args[1].op, args[0], *args[1].args[1:])
+    if node.op in ("select", "rescue") and args[0].op == "not":
+        return apply(node.op, args[0].args[0], args[2], args[1])
+    return node.rebuilt(args)
 
 
 class _AssemblyPrinter(Printer):
@@ -65,7 +83,7 @@ class _AssemblyPrinter(Printer):
 
     def add(self, name: str, routine: Routine) -> None:
         given = [f"x{position}" for position in range(routine.arity)]
-        body = self.body(with_small_helpers_inlined(routine), given, self.names())
+        body = self.body(with_small_helpers_inlined(routine).transformed(_fused), given, self.names())
         results = (f"move y{position} {output}" for position, output in enumerate(body.outputs))
         self.listings[name] = [*body.lines, *results, "return 0"]
 
@@ -78,6 +96,10 @@ class _AssemblyPrinter(Printer):
 
     def branch(self, name: str, condition: str, then: Body, otherwise: Body) -> list[str]:
         first, second = (_single([*arm.lines, f"move {name} {arm.outputs[0]}"]) for arm in (then, otherwise))
+        if not otherwise.lines:
+            return [*second, f"skip_unless {len(first)} {condition}", *first]
+        if not then.lines:
+            return [*first, f"skip_if {len(second)} {condition}", *second]
         return [f"skip_unless {len(first) + 1} {condition}", *first, f"skip {len(second)}", *second]
 
     def function(self, name: str, parameters: Sequence[str], body: Body, summary: str) -> str:

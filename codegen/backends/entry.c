@@ -27,7 +27,7 @@ static void run(const instruction *at, double *places)
 #define a places[at->a]
 #define b places[at->b]
 #define c places[at->c]
-    for (;; at++) switch (at->op) { MACHINE_CASES default: __builtin_unreachable(); }
+    MACHINE /* From bytecode.py. */
 #undef a
 #undef b
 #undef c

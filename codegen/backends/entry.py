@@ -17,7 +17,7 @@ from ..compiler import CompilerError, compile_library, find_compiler
 from ..graph import Routine
 from ..threads import threads_for
 from ..translate import UnsupportedError
-from .bytecode import Program, assembled, machine_cases
+from .bytecode import Program, assembled, machine
 from .choice import Chooser
 from .vector_printer import beside
 
@@ -31,7 +31,7 @@ def _entry_type(compiler: tuple[str, ...] | None) -> Any:
         return None
     options = ["-DNDEBUG", *(f"-I{folder}" for folder in headers)]
     options += ["-undefined", "dynamic_lookup"] if sys.platform == "darwin" else []
-    source = f"/* {sys.version!r} */\n#define MACHINE_CASES {machine_cases()}\n{beside('entry.c')}"
+    source = f"/* {sys.version!r} */\n#define MACHINE {machine()}\n{beside('entry.c')}"
     try:
         kind = ctypes.PYFUNCTYPE(ctypes.py_object)(("symlife_entry_type", compile_library(source, options)))()
     except CompilerError:

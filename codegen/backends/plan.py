@@ -9,7 +9,7 @@ from ..helpers.elementary import select
 from . import vector_math
 
 _MOST_WRITTEN_OUT = 16  # Beyond this, exp, log and pow are called, which keeps compilation short.
-_SMALL_HELPER, _LONGEST_THOROUGH = 12, 1500  # Nodes.
+_SMALL_HELPER, _LONGEST_THOROUGH = 16, 1500  # Nodes.
 
 Needs = dict[Node, None]
 

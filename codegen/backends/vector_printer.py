@@ -69,11 +69,11 @@ class VectorPrinter(Printer):
             return self._function_of(op, HELPERS[op].routine)
         if op not in LIBRARY:
             raise UnsupportedError(f"native code has no function {node.value.name if op == 'external' else op}")
-        by_lanes = f"VECTOR_LIBM_{LIBRARY[op]}({op})"
+        borrowed = f"VECTOR_{'LIBMVEC' if op in self._in_libmvec else 'LIBM'}_{LIBRARY[op]}({op})"
         if op not in vector_math.FUNCTIONS:
-            return f"VECTOR_LIBMVEC_{LIBRARY[op]}({op})" if op in self._in_libmvec else by_lanes
+            return borrowed
         own = Routine(LIBRARY[op], (vector_math.FUNCTIONS[op](*map(argument, range(LIBRARY[op]))),))
-        return "\n".join(["#if VECTOR_FUSED", self._function_of(op, own), "#else", by_lanes, "#endif"])
+        return "\n".join(["#if VECTOR_FUSED", self._function_of(op, own), "#else", borrowed, "#endif"])
 
     def _function_of(self, name: str, routine: Routine) -> str:
         parameters = [f"x{position}" for position in range(routine.arity)]

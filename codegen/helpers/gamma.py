@@ -5,6 +5,7 @@ import math
 from ..graph import ONE, ZERO, Helper, Node
 from . import coefficients
 from .elementary import (
+    TINY,
     detour,
     exp,
     is_whole,
@@ -61,7 +62,8 @@ def positive_gamma(x: Node) -> Node:
 def gamma_function(x: Node) -> Node:
     """The gamma function."""
     value = positive_gamma(abs(x))
-    return rescue(x >= 0, value, select(is_whole(x), math.nan, -math.pi / (x * value * sin_pi(x))))
+    reflected = select(x > -TINY, -value, -math.pi / (x * value * sin_pi(x)))
+    return rescue(x >= 0, value, select(is_whole(x), math.nan, reflected))
 
 
 @Helper

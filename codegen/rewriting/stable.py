@@ -145,7 +145,7 @@ class StableTranslator(Translator):
                 return el.rescue(excess < math.inf, el.log1p(excess), self._log_far(value))
             return el.select(abs(excess) < 0.5, el.log1p(excess), self._log_far(value))
         far, near = self._log_far(value), self._log_near_one(expr)
-        return far if near is None else near.instead_of(far, abs(far) < CANCELLED)
+        return far if near is None else near.instead_of(far, abs(value - 1) < CANCELLED)
 
     def _log_far(self, value: Node) -> Node:
         direct = el.log(value)

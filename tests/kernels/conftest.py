@@ -23,3 +23,4 @@ def processor(request, tool, monkeypatch):
     if request.param and platform.machine() != "x86_64":
         pytest.skip("the flag is for x86")
     monkeypatch.setenv("CC", f"{tool('cc')} {request.param}")
+    return request.param

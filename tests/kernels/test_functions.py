@@ -99,6 +99,11 @@ def test_the_reference_agrees_with_known_values():
     assert list(map(float, values)) == pytest.approx(expected, rel=1e-14)
 
 
+def test_gamma_overflows_on_both_sides_of_zero(backend):
+    values = lambdify(x, sp.gamma(x), backend)([1e-310, -1e-310, -(2.0**-1010)])
+    assert values.tolist() == pytest.approx([math.inf, -math.inf, -(2.0**1010)], rel=1e-15)
+
+
 def test_whole_numbers_come_out_whole(backend):
     factorial, binomial = lambdify([x, y], [sp.factorial(x), sp.binomial(y, x)], backend)(
         np.arange(17), [[30], [-3], [5]]

@@ -53,10 +53,11 @@ def last_places_wrong(values, function, *columns):
 @pytest.mark.parametrize(
     ("op", "low", "high"), [("exp", -750, 709.7), ("expm1", -1e4, 709.7), ("log", 0, 1e308), ("log1p", -1, 1e308)]
 )
-def test_a_function_is_right_to_its_last_places(native, op, low, high):
+def test_a_function_is_right_to_its_last_places(native, processor, op, low, high):
     points = np.concatenate([SIZES, -SIZES, SIZES - 1, SIZES + 1])
     points = points[(points > low) & (points < high)]
-    assert last_places_wrong(native(op, points), getattr(mpmath, op), points) < 2
+    # Without fused operations libmvec stands in, which promises 4.
+    assert last_places_wrong(native(op, points), getattr(mpmath, op), points) < (4 if processor == "-mno-avx" else 2)
 
 
 def test_a_power_is_right_from_underflow_to_overflow(native):
