@@ -121,7 +121,28 @@ def _is_lone_scale(cells: Sequence[str], below: Sequence[str]) -> bool:
     filled = [place for place, cell in enumerate(cells) if cell]
     if len(filled) != 1 or filled[0] >= len(below) or sum(map(bool, below)) < 2:
         return False
-    return is_scale_of(cells[filled[0]], below[filled[0]])
+    return is_scale_of(cells[filled[0]], below[filled[0]], surely=True)
+
+
+def check_first_row(layout: Layout) -> None:
+    """A first row that holds "10^3 h" and no other number may as well be a row of units."""
+    sample = islice(filled_rows(layout.grid), 200)
+    rows = [(number, list(map(str, cells))) for number, cells in sample if number > layout.start]
+    rows = [row for row in rows if not is_comment(row[1])]
+    if layout.start < 0 or len(rows) < 2:
+        return
+    (number, first), (_, below) = rows[:2]
+    places = [place for place, cell in enumerate(first) if is_number(cell)]
+    filled = [header for header in layout.roles.values() if header.place in places]
+    # A word that comes again below, as "Failed" does, shows a row of data.
+    words = {(place, cell) for place, cell in enumerate(first) if bare_unit(cell) and place not in places}
+    if not filled or any(words.intersection(enumerate(cells)) for _, cells in rows[1:]):
+        return
+    if all(place < len(below) and is_scale_of(first[place], below[place], surely=False) for place in places):
+        raise InputError(
+            f"{layout.grid.name}, row {number}: {first[filled[0].place]!r} may be a value or the unit of column "
+            f"{filled[0]}. If it is the unit, move it into the header; if a value, write it as a plain number"
+        )
 
 
 def _with_units_rejoined(headers: Sequence[Header], width: int) -> list[Header]:

@@ -57,17 +57,23 @@ def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or _match(cell) is not None
 
 
-def is_scale_of(scale: str, cell: str) -> bool:
-    """Whether `scale` is written as "10^3 h" is, and `cell` is a bare number small enough to be counted in it."""
-    found = _match(scale)
-    if not (found and found["bare_power"] and found["unit"]) or found["beyond"]:
+def is_scale_of(scale: str, cell: str, *, surely: bool) -> bool:
+    """Whether `scale` is written as "10^3" or "1000 h" is, and `cell` is a bare number that may be counted in it.
+
+    To be so `surely`, the scale must be a power with a unit, and the number small.
+    """
+    power, found = _match(scale), _match(cell)
+    if not power or power["beyond"] or not found or found["unit"] or found["bare_power"] or found["power"]:
+        return False
+    is_thousands = power["unit"] and re.fullmatch(r"1(\D?000)+", power["digits"] or "") and not power["power"]
+    if not ((power["bare_power"] and power["unit"]) if surely else (power["bare_power"] or is_thousands)):
         return False
     try:
-        number = read_numbers([cell], {"."}, firm=False, key="")
+        size = abs(read_numbers([cell], {"."}, firm=False, key="").values[0])
     except CellError:
         return False
     # Over 1120000, "10^7 cycles" is one more life.
-    return not number.units and abs(number.values[0]) < 1e4
+    return size < 1e4 if surely else size < 1e5
 
 
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:

@@ -17,7 +17,7 @@ from .columns import Column, Table
 from .events import find_event, read_events
 from .grids import Cell, file_grids, memory_grid
 from .headers import RANGE_WORDS, Header, rank_of
-from .layout import Layout, check_width, filled_rows, find_layout, is_comment
+from .layout import Layout, check_first_row, check_width, filled_rows, find_layout, is_comment
 from .numbers import CellError, Numbers, decimal_marks, is_number, read_numbers
 
 MAX_ROWS = 5_000_000
@@ -56,6 +56,7 @@ def _layout(data: Any, columns: Sequence[Column], section: TableSection, key: st
     if len(layouts) > 1:
         sheets = "; ".join(layout.grid.name for layout in layouts)
         raise InputError(f"several sheets hold such a table ({sheets}). Choose with {key}.sheet")
+    check_first_row(layouts[0])
     return layouts[0]
 
 

@@ -266,8 +266,21 @@ def test_a_scaled_unit_may_stand_alone_in_its_row(scale):
     assert read(f"Blade;Life\n;{scale}\nA;11,2\nB;12,9\n", [HOURS])["hours"].tolist() == [11200, 12900]
     assert read(f"Blade;Life\n;{scale}\nA;1120 h\n", [HOURS])["hours"].tolist() == [1000, 1120]
     for first in (";1000 h", f"A;{scale}"):
-        with pytest.raises(InputError, match="only some cells carry a unit"):
+        with pytest.raises(InputError, match="may be a value or the unit"):
             read(f"Blade;Life\n{first}\nB;1120\n", [HOURS])
+
+
+@pytest.mark.parametrize("scale", ["10^3 h", "10^3", "1000 h", "1 000 h"])
+@pytest.mark.parametrize("table", ["Blade;Life, h\n;{}\nA;11,2\n", "No;hours\n-;{}\n1;11,2\n", "hours\n{}\n11.2\n"])
+def test_a_first_value_that_may_be_a_unit_is_refused(table, scale):
+    with pytest.raises(InputError, match=r"row 2: .* may be a value or the unit"):
+        read(table.format(scale), [HOURS])
+    assert read(table.format("1000"), [HOURS])["hours"].tolist() == [1000, 11.2]
+
+
+@pytest.mark.parametrize("text", ["hours,event\n10^3,Failed\n200,Failed", "hours\n10^3\n2e2", "hours\n1000 h\n200 h"])
+def test_a_first_value_that_is_no_unit(text):
+    assert read(text, [HOURS])["hours"].tolist() == [1000, 200]
 
 
 @pytest.mark.parametrize("life", ["1120000", "1.12e6", "1 120 000"])
