@@ -57,7 +57,7 @@ def _kernel(system: System) -> NativeFunction | None:
     return routine and NativeFunction.compiled(routine, [True] * routine.arity)
 
 
-def easy_roots(system: System, parameters: Sequence[np.ndarray]) -> np.ndarray:
-    """For each set of parameters the root, or NaN where the whole solver is needed."""
-    kernel, shape = _kernel(system), parameters[0].shape
-    return kernel(parameters, shape)[0] if kernel else np.full(shape, math.nan)
+def easy_roots(system: System, parameters: Sequence[np.ndarray], shape: tuple[int, ...]) -> np.ndarray | None:
+    """For each set of parameters the root, or NaN where the whole solver is needed. None if it is needed for all."""
+    kernel = _kernel(system)
+    return kernel and kernel(parameters, shape)[0]

@@ -2,6 +2,7 @@
 
 import ctypes
 import linecache
+import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
@@ -150,30 +151,37 @@ class Compiled:
         scalars, given = {}, {}
         for var, value in zip(function.parameters, arguments, strict=True):
             (given if var.kind is Kind.ARRAY else scalars)[var] = value
-        table, shape = _table(scalars)
+        columns, shape = _columns(scalars)
         if shape and given:
             raise TypeError(f"{function.name} takes arrays, so its other arguments must be single numbers")
-        results = np.empty((len(table), len(function.results)))
         part, backend = self._recipe
-        if isinstance(part, System) and self.backend == "native" and len(table) >= _LOCKSTEP_FROM[backend]:
-            self._solve_many(part, table, results)
+        if isinstance(part, System) and self.backend == "native" and math.prod(shape) >= _LOCKSTEP_FROM[backend]:
+            values = self._in_lockstep(part, columns, shape)
         else:
-            self._run(table, _arrays(given, scalars), results)
-        types = [_TYPES[var.kind] for var in function.results]
-        if shape:
-            values = [column.astype(kind).reshape(shape) for column, kind in zip(results.T, types, strict=True)]
-        else:
-            values = [kind(value) for value, kind in zip(results.tolist()[0], types, strict=True)]
+            values = self._one_by_one(columns, shape, _arrays(given, scalars))
         return tuple(values) if len(values) > 1 else values[0] if values else None
 
-    def _solve_many(self, system: System, table: np.ndarray, results: np.ndarray) -> None:
+    def _one_by_one(self, columns: Sequence[Any], shape: tuple[int, ...], arrays: Sequence[np.ndarray]) -> list[Any]:
+        types = [_TYPES[var.kind] for var in self._function.results]
+        results = np.empty((math.prod(shape), len(types)))
+        if not shape:
+            self._run(np.array([columns], dtype=float), arrays, results)
+            return [kind(value) for value, kind in zip(results.tolist()[0], types, strict=True)]
+        table = np.empty((*shape, len(columns)))
+        for index, column in enumerate(columns):
+            table[..., index] = column
+        self._run(table.reshape(-1, len(columns)), arrays, results)
+        return [column.astype(kind).reshape(shape) for column, kind in zip(results.T, types, strict=True)]
+
+    def _in_lockstep(self, system: System, columns: Sequence[Any], shape: tuple[int, ...]) -> list[Any]:
         from .lockstep import easy_roots
 
-        results[:, 0], results[:, 1] = Status.OK, easy_roots(system, list(table.T))
-        hard = np.isnan(results[:, 1])
-        rest = results[hard]
-        self._run(table[hard], (), rest)
-        results[hard] = rest
+        if (roots := easy_roots(system, columns, shape)) is None:
+            return self._one_by_one(columns, shape, ())
+        status, hard = np.full(shape, Status.OK, np.int64), np.isnan(roots)
+        rest = [np.broadcast_to(column, shape)[hard] for column in columns]
+        status[hard], roots[hard] = self._one_by_one(rest, rest[0].shape, ())
+        return [status, roots]
 
     def _in_order(self, arguments: Sequence[Any], named: Mapping[str, Any]) -> tuple[Any, ...]:
         names = [var.name for var in self._function.parameters]
@@ -183,21 +191,17 @@ class Compiled:
         return (*arguments, *map(named.get, later))
 
 
-def _table(scalars: Mapping[Var, Any]) -> tuple[np.ndarray, tuple[int, ...]]:
-    """One row of arguments for each call, and the shape to which they broadcast."""
+def _columns(scalars: Mapping[Var, Any]) -> tuple[list[Any], tuple[int, ...]]:
+    """Each argument's values, and the shape to which they broadcast."""
     if all(
         isinstance(value, int) and abs(value) <= _LARGEST_INT
         if var.kind is not Kind.FLOAT
         else isinstance(value, float)
         for var, value in scalars.items()
     ):
-        return np.array([list(scalars.values())], dtype=float), ()
+        return list(scalars.values()), ()
     columns = [_column(var, value) for var, value in scalars.items()]
-    shape = np.broadcast_shapes(*(column.shape for column in columns))
-    table = np.empty((*shape, len(columns)))
-    for index, column in enumerate(columns):
-        table[..., index] = column
-    return table.reshape(-1, len(columns)), shape
+    return columns, np.broadcast_shapes(*(column.shape for column in columns))
 
 
 def _column(var: Var, value: Any) -> np.ndarray:

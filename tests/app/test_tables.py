@@ -271,11 +271,13 @@ def test_a_scaled_unit_may_stand_alone_in_its_row(scale):
 
 
 @pytest.mark.parametrize("scale", ["10^3 h", "10^3", "1000 h", "1 000 h"])
-@pytest.mark.parametrize("table", ["Blade;Life, h\n;{}\nA;11,2\n", "No;hours\n-;{}\n1;11,2\n", "hours\n{}\n11.2\n"])
+@pytest.mark.parametrize(
+    "table", ["Blade;Life, h\n;{}\nA;11,2\nB;9", "No;hours\n-;{}\n1;11,2\n2;9", "hours\n{}\n11.2\n9"]
+)
 def test_a_first_value_that_may_be_a_unit_is_refused(table, scale):
     with pytest.raises(InputError, match=r"row 2: .* may be a value or the unit"):
         read(table.format(scale), [HOURS])
-    assert read(table.format("1000"), [HOURS])["hours"].tolist() == [1000, 11.2]
+    assert read(table.format("1000"), [HOURS])["hours"].tolist() == [1000, 11.2, 9]
 
 
 @pytest.mark.parametrize("text", ["hours,event\n10^3,Failed\n200,Failed", "hours\n10^3\n2e2", "hours\n1000 h\n200 h"])
