@@ -1,5 +1,7 @@
 """The command line."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -46,6 +48,9 @@ def _options(
 
 
 def main() -> None:
+    # Most objects come from imports and last to the end. Searching them for garbage slows a short command.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # Where the locale cannot hold σ, a pipe gets UTF-8 and a console a stand-in, not an error.
         if isinstance(stream, io.TextIOWrapper):
