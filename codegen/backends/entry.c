@@ -73,7 +73,8 @@ static inline PyObject *on_numbers(entry *self, PyObject *const *args)
     if (self->gives_float) return PyFloat_FromDouble(places[self->arity]);
     for (Py_ssize_t i = 0; i < self->outputs; i++) {
         const double value = places[self->arity + i];
-        PyObject *item = PyBytes_AS_STRING(PART(CONDITIONS))[i] ? PyBool_FromLong(value != 0) : PyFloat_FromDouble(value);
+        const int is_condition = PyBytes_AS_STRING(PART(CONDITIONS))[i];
+        PyObject *item = is_condition ? PyBool_FromLong(value != 0) : PyFloat_FromDouble(value);
         if (!item) {
             Py_DECREF(outputs);
             return NULL;
@@ -217,7 +218,8 @@ static PyType_Slot slots[] = {
 };
 
 static PyType_Spec spec = {
-    "symlife.codegen.Kernel", sizeof(entry), 0, Py_TPFLAGS_DEFAULT | Py_TPFLAGS_HAVE_GC | Py_TPFLAGS_HAVE_VECTORCALL, slots,
+    "symlife.codegen.Kernel", sizeof(entry), 0,
+    Py_TPFLAGS_DEFAULT | Py_TPFLAGS_HAVE_GC | Py_TPFLAGS_HAVE_VECTORCALL, slots,
 };
 
 PyObject *symlife_entry_type(void) { return PyType_FromSpec(&spec); }

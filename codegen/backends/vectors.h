@@ -39,7 +39,8 @@ typedef double vector_in_memory __attribute__((vector_size(8 * VECTOR_LANES), al
 #define vector_of(x) ((x) - (vector){0})
 #define vector_at(address) (*(vector_in_memory *)(address))
 /* Asks early for each line of memory, so that the wait for it overlaps the arithmetic. */
-#define vector_fetch(address, way) if ((way) * VECTOR_LANES % 8 == 0) __builtin_prefetch(address + (way) * VECTOR_LANES + 256)
+#define vector_fetch(address, way) \
+    if ((way) * VECTOR_LANES % 8 == 0) __builtin_prefetch(address + (way) * VECTOR_LANES + 256)
 #define vector_abs(a) ((vector)((vector_bits)(a) & ~(1ULL << 63)))
 #define vector_with_sign(a, sign) ((vector)((vector_bits)(a) | ((vector_bits)(sign) & 1ULL << 63)))
 
