@@ -21,9 +21,10 @@ PRIMITIVES = {
     "mantissa": "a / 2^exponent(a); 1 for 0 and infinity, and NaN below 0",
     "scaled": "a * 2^floor(b), for a b in sixteenths and below 2000 in size",
     "rough_inverse": "1 / a, to 14 bits",
-    "entry": "the one of the 16 numbers in `value` that the last 4 bits of a pick",
+    "first_entry": "the first number of that one of the 16 pairs in `value` which the last 4 bits of a pick",
+    "second_entry": "its second number",
 }
-at_least, at_most, with_sign, exponent, normal_exponent, mantissa, scaled, rough_inverse, _ = (
+at_least, at_most, with_sign, exponent, normal_exponent, mantissa, scaled, rough_inverse, *_ = (
     partial(apply, name) for name in PRIMITIVES
 )
 muladd = partial(apply, "muladd")
@@ -63,8 +64,9 @@ with localcontext(Context(prec=40)):
     _ROOT_ERRORS = tuple(float(root / Decimal(float(root)) - 1) for root in _EXACT_ROOTS)
 
 
-def _entry(table: tuple[float, ...], place: Node) -> Node:
-    return apply("entry", place, value=table)
+def _entries(firsts: tuple[float, ...], seconds: tuple[float, ...], place: Node) -> tuple[Node, Node]:
+    table = tuple(zip(firsts, seconds, strict=True))
+    return apply("first_entry", place, value=table), apply("second_entry", place, value=table)
 
 
 def _series(r: Node, weights: tuple[float, ...], start: Node) -> Node:
@@ -77,7 +79,7 @@ class _Exponential:
     def __init__(self, x: Node) -> None:
         place = muladd(x, 1 / math.log(2), _SIXTEENTHS)
         self.k = place - _SIXTEENTHS
-        self.root, self.error = _entry(_ROOTS, place), _entry(_ROOT_ERRORS, place)
+        self.root, self.error = _entries(_ROOTS, _ROOT_ERRORS, place)
         self.r = muladd(self.k, -_LN2_REST, muladd(self.k, -_LN2_HEAD, x))
 
     def value(self, r: Node) -> Node:
@@ -105,8 +107,8 @@ class _Logarithm:
         self.r = muladd(mantissa(x), self.inverse, -1)
         # The inverses 1/2 and 1 share a place, whose entry is 0: nothing cancels on either side of x = 1.
         whole = exponent(x) - normal_exponent(self.inverse)
-        self.head = muladd(whole, _LN2_HEAD, _entry(_LOG_HEADS, place))
-        self.rest = muladd(whole, _LN2_REST, _entry(_LOG_RESTS, place))
+        head, rest = _entries(_LOG_HEADS, _LOG_RESTS, place)
+        self.head, self.rest = muladd(whole, _LN2_HEAD, head), muladd(whole, _LN2_REST, rest)
 
     def value(self, r: Node) -> Node:
         return self.head + (r + _series(r, _LOG, self.rest))

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import ClassVar
 
@@ -21,6 +22,12 @@ def beside(name: str) -> str:
     return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
+def _table(name: str, pairs: Sequence[tuple[float, float]]) -> str:
+    """By columns, which AVX-512 holds in registers, and then by pairs, which other processors load at once."""
+    numbers = ", ".join(map(repr, chain(*zip(*pairs, strict=True), *pairs)))
+    return f"static const double {name}[64] __attribute__((aligned(64), unused)) = {{{numbers}}};"
+
+
 class VectorPrinter(Printer):
     """Computes both sides of a choice, but a rescue only where some lane needs it."""
 
@@ -33,14 +40,11 @@ class VectorPrinter(Printer):
     def __init__(self, in_libmvec: Collection[str] = ()) -> None:
         super().__init__()
         self._in_libmvec = in_libmvec
-        self._tables: dict[tuple[float, ...], str] = {}
+        self._tables: dict[tuple[tuple[float, float], ...], str] = {}
 
     def preamble(self) -> str:
         """All that the bodies so far refer to."""
-        tables = (
-            f"static const double {name}[16] __attribute__((aligned(64), unused)) = {{{', '.join(map(repr, table))}}};"
-            for table, name in self._tables.items()
-        )
+        tables = (_table(name, pairs) for pairs, name in self._tables.items())
         return "\n".join([beside("vectors.h"), *tables, *self.helper_definitions()])
 
     def is_named(self, node: Node) -> bool:
@@ -57,7 +61,7 @@ class VectorPrinter(Printer):
         return f"vector_select({condition[0]}, {then[0]}, {otherwise[0]})", ATOM
 
     def call(self, node: Node, args: Sequence[str]) -> str:
-        if node.op == "entry":
+        if node.op in ("first_entry", "second_entry"):
             args = [self._tables.setdefault(node.value, f"symlife_table_{len(self._tables)}"), *args]
         if node.op not in _IN_HEADER and node.op not in self._helpers:
             self._helpers[node.op] = self._definition(node)

@@ -70,7 +70,8 @@ typedef long long vector_index __attribute__((vector_size(64)));
 #define vector_mantissa(a) VECTOR_ROUNDED(getmant, a, 12)
 #define vector_scaled(a, k) VECTOR_ROUNDED(scalef, a, k)
 #define vector_rough_inverse(a) __builtin_ia32_rcp14pd512_mask(a, (vector){0}, 255)
-#define vector_entry(table, a) __builtin_shuffle(vector_at(table), vector_at(table + 8), (vector_index)(a))
+#define vector_first_entry(table, a) __builtin_shuffle(vector_at(table), vector_at(table + 8), (vector_index)(a))
+#define vector_second_entry(table, a) vector_first_entry(table + 16, a)
 
 #define vector_first(count) ((count) < 8 ? (1 << (count)) - 1 : 255)
 #define vector_load(from, count) __builtin_ia32_loadupd512_mask(from, vector_of(*(from)), vector_first(count))
@@ -116,15 +117,20 @@ VECTOR_INLINE vector vector_muladd(vector a, vector b, vector c) { VECTOR_EACH(f
 #define vector_muladd(a, b, c) ((a) * (b) + (c))
 #endif
 
-VECTOR_INLINE vector vector_entry(const double *table, vector a)
-{
-    const vector_bits place = (vector_bits)a & 15;
-#if VECTOR_LANES == 4
-    return (vector){table[place[0]], table[place[1]], table[place[2]], table[place[3]]};
+/* Both entries come from the same loads, which the compiler makes only once. */
+typedef double vector_pair __attribute__((vector_size(16), may_alias));
+#define VECTOR_PAIR(table, a, lane) \
+    (*(const vector_pair *)((const char *)(table + 32) + (((vector_bits)(a) & 15) << 4)[lane]))
+
+#if VECTOR_LANES == 4 && !defined __clang__
+#define VECTOR_JOINED(low, high) __builtin_ia32_vinsertf128_pd256(__builtin_ia32_pd256_pd(low), high, 1)
+#define VECTOR_PAIRS(table, a, lane) VECTOR_JOINED(VECTOR_PAIR(table, a, lane), VECTOR_PAIR(table, a, lane + 2))
+#define vector_first_entry(table, a) __builtin_ia32_unpcklpd256(VECTOR_PAIRS(table, a, 0), VECTOR_PAIRS(table, a, 1))
+#define vector_second_entry(table, a) __builtin_ia32_unpckhpd256(VECTOR_PAIRS(table, a, 0), VECTOR_PAIRS(table, a, 1))
 #else
-    return (vector){table[place[0]], table[place[1]]};
+VECTOR_INLINE vector vector_first_entry(const double *table, vector a) { VECTOR_EACH(VECTOR_PAIR(table, a, i)[0]) }
+VECTOR_INLINE vector vector_second_entry(const double *table, vector a) { VECTOR_EACH(VECTOR_PAIR(table, a, i)[1]) }
 #endif
-}
 
 /* Lanes beyond `count` repeat the first, and are not stored. */
 VECTOR_INLINE vector vector_load(const double *from, int count) { VECTOR_EACH(from[i < count ? i : 0]) }
