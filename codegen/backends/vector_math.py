@@ -5,7 +5,7 @@ libmvec's go lane by lane on an underflow or a NaN, and cannot share work with t
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from decimal import Context, Decimal, localcontext
 from functools import partial
 
@@ -50,22 +50,20 @@ _FINE_LOG = (
 # fmt: on
 
 
-def _in_two(values: Iterable[Decimal]) -> tuple[tuple[float, ...], ...]:
-    """Heads so short that their sums, and their products with an exponent in sixteenths, are exact; and the rests."""
-    heads = ((math.floor(value * 2**38) / 2**38, value) for value in values)
-    return tuple(zip(*((head, float(value - Decimal(head))) for head, value in heads), strict=True))
+def _in_two(value: Decimal) -> tuple[float, float]:
+    """A head so short that sums of heads, and products with an exponent in sixteenths, are exact; and the rest."""
+    head = math.floor(value * 2**38) / 2**38
+    return head, float(value - Decimal(head))
 
 
 with localcontext(Context(prec=40)):
-    (_LN2_HEAD,), (_LN2_REST,) = _in_two([Decimal(2).ln()])
-    _LOG_HEADS, _LOG_RESTS = _in_two((16 / Decimal(16 + j)).ln() for j in range(16))
+    _LN2_HEAD, _LN2_REST = _in_two(Decimal(2).ln())
+    _LOGS = tuple(_in_two((16 / Decimal(16 + j)).ln()) for j in range(16))
     _EXACT_ROOTS = [2 ** (Decimal(j) / 16) for j in range(16)]
-    _ROOTS = tuple(map(float, _EXACT_ROOTS))
-    _ROOT_ERRORS = tuple(float(root / Decimal(float(root)) - 1) for root in _EXACT_ROOTS)
+    _ROOTS = tuple((float(root), float(root / Decimal(float(root)) - 1)) for root in _EXACT_ROOTS)
 
 
-def _entries(firsts: tuple[float, ...], seconds: tuple[float, ...], place: Node) -> tuple[Node, Node]:
-    table = tuple(zip(firsts, seconds, strict=True))
+def _entries(table: tuple[tuple[float, float], ...], place: Node) -> tuple[Node, Node]:
     return apply("first_entry", place, value=table), apply("second_entry", place, value=table)
 
 
@@ -79,7 +77,7 @@ class _Exponential:
     def __init__(self, x: Node) -> None:
         place = muladd(x, 1 / math.log(2), _SIXTEENTHS)
         self.k = place - _SIXTEENTHS
-        self.root, self.error = _entries(_ROOTS, _ROOT_ERRORS, place)
+        self.root, self.error = _entries(_ROOTS, place)
         self.r = muladd(self.k, -_LN2_REST, muladd(self.k, -_LN2_HEAD, x))
 
     def value(self, r: Node) -> Node:
@@ -107,7 +105,7 @@ class _Logarithm:
         self.r = muladd(mantissa(x), self.inverse, -1)
         # The inverses 1/2 and 1 share a place, whose entry is 0: nothing cancels on either side of x = 1.
         whole = exponent(x) - normal_exponent(self.inverse)
-        head, rest = _entries(_LOG_HEADS, _LOG_RESTS, place)
+        head, rest = _entries(_LOGS, place)
         self.head, self.rest = muladd(whole, _LN2_HEAD, head), muladd(whole, _LN2_REST, rest)
 
     def value(self, r: Node) -> Node:
