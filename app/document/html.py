@@ -8,6 +8,7 @@ from importlib import resources
 
 from ...numeric.charts import Chart
 from .blocks import Answer, Badge, Block, Code, Grid, Group, Heading, Items, Markup, Math, Paragraph, Prose, spans
+from .breaks import at_terms
 
 _TAGS = {"plain": "{}", "index": "<sub>{}</sub>", "power": "<sup>{}</sup>"}
 
@@ -74,8 +75,16 @@ _FUNCTION = r'<mo lspace="0.17em" rspace="0">\1</mo>'
 
 
 def _math(math: Math, display: bool) -> str:
-    # An empty group in front keeps a leading = spaced as a relation.
-    return "<wbr>".join(_mathml("{} " * bool(place) + piece, display) for place, piece in enumerate(math.latex))
+    return "<wbr>".join(_side(piece, display, is_first=not place) for place, piece in enumerate(math.latex))
+
+
+def _side(latex: str, display: bool, is_first: bool) -> str:
+    """A displayed sum wraps between its terms, but only where a whole line cannot hold it."""
+    first, *rest = at_terms(latex) if display else [latex]
+    # An empty group in front keeps a leading = or + spaced as an operator.
+    terms = [first if is_first else "{} " + first, *("{} " + term for term in rest)]
+    markup = "".join(_mathml(term, display) for term in terms)
+    return f'<span class="sum">{markup}</span>' if rest else markup
 
 
 def _cell(cell: str | Math | Badge) -> str:

@@ -16,6 +16,7 @@ from ...derive.text.printing import Level, Printed, Printer
 from ...derive.text.writing import LatexPrinter, PlainPrinter
 from ..outcome import Worked
 from .blocks import Math
+from .breaks import at_relations
 from .figures import figure, with_unit
 
 
@@ -23,22 +24,11 @@ def math_of(subject: Formula | Claim | sp.Basic) -> Math:
     if isinstance(subject, Formula):
         sides = (subject.left, subject.expr)
         return Math(_chain(*map(to_text, sides)), _chain(*map(to_latex, sides)), subject.number)
-    return Math([to_text(subject)], _broken(to_latex(subject)))
+    return Math([to_text(subject)], at_relations(to_latex(subject)))
 
 
 def _chain(first: str, *rest: str) -> list[str]:
     return [first, *(f"= {side}" for side in rest)]
-
-
-def _broken(latex: str) -> list[str]:
-    """A claim's LaTeX, cut between relations and before each sign of one that stands outside all brackets."""
-    pieces, depth = [""], 0
-    for word in latex.split(" "):
-        if depth == 0 and (word in ("=", "<", ">", r"\le", r"\ge", r"\approx") or pieces[-1].endswith(r"\quad ")):
-            pieces.append("")
-        pieces[-1] += f"{word} "
-        depth += sum(map(word.count, ("{", r"\left", r"\begin"))) - sum(map(word.count, ("}", r"\right", r"\end")))
-    return [piece.strip() for piece in pieces]
 
 
 def _with_numbers(base: type[Printer], values: Mapping[sp.Symbol, float]) -> Any:

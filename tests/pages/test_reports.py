@@ -20,6 +20,9 @@ def test_a_report_holds_the_answer_and_its_working(name, cli, visit, tmp_path):
     assert page.locator(".charts figure > svg").count() == len(result.charts()) > 1
     assert result.sources()[0].sha256 in page.content()
     assert page.pdf().startswith(b"%PDF")
+    page.set_viewport_size({"width": 1100, "height": 800})
+    too_wide = "bodies => bodies.filter(body => body.scrollWidth > body.clientWidth).map(body => body.textContent)"
+    assert page.locator(".formula .body").evaluate_all(too_wide) == []
 
 
 def test_the_verify_report_sets_each_misprint_beside_its_correction(visit, tmp_path):
